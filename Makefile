@@ -1,0 +1,45 @@
+# Each target makes the virtual environment and installs what it needs.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint bench wheel
+
+# Which airport serves which part of Greece, and how many people.
+demo: $(VENV)/.has-package
+	mkdir -p output
+	$(BIN)/geovoronoi-tools service-areas sample_data/airports.csv \
+		--area sample_data/greece.geojson \
+		--demand sample_data/towns.csv --demand-weight population \
+		-o output/zones.gpkg --plot output/zones.png --overwrite
+
+# ARGS goes to pytest: make test ARGS="tests/core -x"
+test: $(VENV)/.has-dev
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(VENV)/.has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+# ARGS picks topics and size: make bench ARGS="delaunay --scale 0.1"
+bench: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+wheel: $(VENV)/.has-dev
+	$(BIN)/python -m build --wheel
+
+$(VENV)/.created:
+	$(PYTHON) -m venv $(VENV)
+	touch $@
+
+$(VENV)/.has-package: pyproject.toml $(VENV)/.created
+	@echo "Installing geovoronoi-tools into $(VENV)"
+	$(INSTALL) --editable .
+	touch $@
+
+$(VENV)/.has-dev $(VENV)/.has-bench: $(VENV)/.has-%: $(VENV)/.has-package
+	$(INSTALL) --editable ".[$*]"
+	touch $@

@@ -1,0 +1,43 @@
+"""Fixtures and settings for the whole suite."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("invariants")
+
+CHECKOUT = Path(__file__).resolve().parent.parent
+
+# GEOVORONOI_TEST_EFFORT=20 tries twenty times as many examples; each run tries the same ones.
+settings.register_profile(
+    "repeatable",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40 * int(os.environ.get("GEOVORONOI_TEST_EFFORT", "1")),
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("repeatable")
+
+
+@pytest.fixture(scope="session")
+def sample_data():
+    """The folder of data that ships with the project."""
+    return CHECKOUT / "sample_data"
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The folder of third-party data beside the checkout, which the project may not ship."""
+    folder = CHECKOUT.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("../shared/data is not beside this checkout")
+    return folder
+
+
+@pytest.fixture(params=["0", "1"], ids=["uncompiled", "compiled"])
+def both_speeds(request, monkeypatch):
+    """Run the test once with plain Python kernels and once with compiled ones."""
+    monkeypatch.setenv("GEOVORONOI_JIT", request.param)
