@@ -1,0 +1,46 @@
+"""Exact Voronoi and Delaunay tools for GIS.
+
+Names load on first use, so that `core` and `analysis` work where geopandas is missing.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from . import core as core
+    from .adapter.nearest import nearest_facility as nearest_facility
+    from .adapter.triangles import delaunay as delaunay
+    from .adapter.zones import service_areas as service_areas
+    from .adapter.zones import uncovered_land as uncovered_land
+    from .core.errors import Cancelled as Cancelled
+    from .core.errors import DataWarning as DataWarning
+    from .core.errors import InputError as InputError
+    from .io.layers import read_points as read_points
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "Cancelled": "core.errors",
+    "DataWarning": "core.errors",
+    "InputError": "core.errors",
+    "delaunay": "adapter.triangles",
+    "nearest_facility": "adapter.nearest",
+    "read_points": "io.layers",
+    "service_areas": "adapter.zones",
+    "uncovered_land": "adapter.zones",
+}
+__all__ = ["core", *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "core":
+        return import_module(".core", __name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

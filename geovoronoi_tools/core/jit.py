@@ -1,0 +1,213 @@
+"""One kernel source, two speeds: plain Python for small jobs, numba for large ones.
+
+A kernel is a function in numba's subset, marked `@kernel` and fully annotated: its annotations
+are its compiled signature. Kernels call each other directly. Other code calls them through `run`
+and `run_range`, which choose the speed.
+"""
+
+from __future__ import annotations
+
+import importlib
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from .errors import InputError
+from .feedback import report
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+COMPILE_FROM = 5_000
+"""The job size, in points, from which loading compiled kernels is quicker than doing without."""
+
+# Items between two progress reports: about a tenth of a second's work at either speed.
+_COMPILED_CHUNK = 1 << 17
+_PLAIN_CHUNK = 1 << 12
+_LEAST_PER_THREAD = 1 << 12
+_MOST_THREADS = 8
+
+KERNELS: dict[Callable[..., Any], bool] = {}
+"""Every kernel, and whether it is always inlined."""
+
+_loaded: dict[Callable[..., Any], Callable[..., Any]] = {}
+_job_size = ContextVar("job_size", default=0)
+_compiler_allowed = ContextVar("compiler_allowed", default=True)
+
+
+class Floats(Protocol):
+    """A flat float64 array, as a kernel sees it."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: int, /) -> float: ...
+    def __setitem__(self, index: int, value: float, /) -> None: ...
+
+
+class Ints(Protocol):
+    """A flat int32 array, as a kernel sees it."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: int, /) -> int: ...
+    def __setitem__(self, index: int, value: int, /) -> None: ...
+
+
+class Longs(Ints, Protocol):
+    """A flat int64 array, as a kernel sees it."""
+
+
+class Bytes(Ints, Protocol):
+    """A flat uint8 array, as a kernel sees it."""
+
+
+class Scratch:
+    """An argument that is made anew for every call, so that threads do not share it."""
+
+    def __init__(self, make: Callable[[], Any]) -> None:
+        self.make = make
+
+
+def kernel(function: Function) -> Function:
+    """Mark a function as a kernel. It stays plain Python; a compiled twin is made on demand."""
+    KERNELS[function] = False
+    return function
+
+
+def inlined(function: Function) -> Function:
+    """Mark a kernel that is called from an inner loop, where a real call would cost too much."""
+    KERNELS[function] = True
+    return function
+
+
+def new_floats(count: int) -> Any:
+    """Uninitialised `Floats` for a kernel's own use."""
+    return np.empty(count, np.float64).data
+
+
+def new_ints(count: int) -> Any:
+    """Uninitialised `Ints` for a kernel's own use."""
+    return np.empty(count, np.int32).data
+
+
+@contextmanager
+def job_of_size(points: int) -> Iterator[None]:
+    """Choose the speed by the whole job, when it is done in many small pieces."""
+    token = _job_size.set(max(points, _job_size.get()))
+    try:
+        yield
+    finally:
+        _job_size.reset(token)
+
+
+@contextmanager
+def compiler_allowed(allowed: bool) -> Iterator[None]:
+    """Keep numba out of the enclosed work, for hosts where importing it is a risk."""
+    token = _compiler_allowed.set(allowed)
+    try:
+        yield
+    finally:
+        _compiler_allowed.reset(token)
+
+
+@cache
+def _numba_works() -> bool:
+    try:
+        importlib.import_module("numba")
+    except ImportError:  # absent, or built for another numpy
+        return False
+    return True
+
+
+def _compiled(function: Callable[..., Any], size: int) -> Callable[..., Any] | None:
+    forced = os.environ.get("GEOVORONOI_JIT")
+    if forced == "0" or not _compiler_allowed.get():
+        return None
+    if function not in _loaded:
+        if forced != "1" and max(size, _job_size.get()) < COMPILE_FROM:
+            return None
+        if not _numba_works():
+            if forced == "1":
+                raise InputError("GEOVORONOI_JIT=1 needs numba. Install it, or unset the variable.")
+            return None
+        from .compiler import compile_entry
+
+        _loaded[function] = compile_entry(function)
+    return _loaded[function]
+
+
+def _flat(value: Any, plain: bool) -> Any:
+    if isinstance(value, np.ndarray):
+        if not value.flags.c_contiguous:
+            raise TypeError("Kernels take contiguous arrays.")
+        flat = value.reshape(-1).view(np.uint8) if value.dtype == bool else value.reshape(-1)
+        if plain:
+            return flat.data  # indexing a memoryview is three times quicker than an array
+        return flat if flat.flags.writeable else flat.copy()
+    if isinstance(value, tuple):
+        return type(value)(*(_flat(field, plain) for field in value))
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def run(function: Callable[..., Outcome], size: int, *arguments: Any) -> Outcome:
+    """Call a kernel once. `size` is the work to do, in points or their equivalent."""
+    compiled = _compiled(function, size)
+    return (compiled or function)(*(_flat(value, compiled is None) for value in arguments))
+
+
+def run_range(
+    function: Callable[..., Outcome],
+    count: int,
+    *arguments: Any,
+    threads: bool = False,
+    item_size: float = 1.0,
+) -> list[Outcome]:
+    """Call `function(start, stop, *arguments)` over `range(count)` in chunks, reporting progress.
+
+    With `threads`, chunks may run at the same time. `item_size` is one item's work, in points.
+    """
+    compiled = _compiled(function, int(count * item_size))
+    flat = [_flat(value, compiled is None) for value in arguments]
+    threads = threads and compiled is not None
+    chunk = (_COMPILED_CHUNK if compiled else _PLAIN_CHUNK) / item_size
+    if threads:
+        chunk = min(chunk, max(_LEAST_PER_THREAD / item_size, count / (4 * thread_count())))
+    step = max(1, int(chunk))
+
+    def work(start: int) -> Outcome:
+        own = (_flat(v.make(), compiled is None) if isinstance(v, Scratch) else v for v in flat)
+        return (compiled or function)(start, min(start + step, count), *own)
+
+    return map_with_progress(work, list(range(0, count, step)), threads=threads)
+
+
+def thread_count() -> int:
+    """How many threads to use: GEOVORONOI_THREADS, or the cores that this process may run on."""
+    asked = os.environ.get("GEOVORONOI_THREADS", "")
+    if asked.isdigit() and int(asked) > 0:
+        return int(asked)
+    affinity = getattr(os, "sched_getaffinity", None)
+    return min(_MOST_THREADS, len(affinity(0)) if affinity else os.cpu_count() or 1)
+
+
+def map_with_progress(
+    work: Callable[[Item], Outcome], items: list[Item], *, threads: bool = False
+) -> list[Outcome]:
+    """`work` of every item, in order. Progress and cancelling stay on the calling thread."""
+    pool = None
+    if threads and len(items) > 1 and thread_count() > 1:
+        pool = ThreadPoolExecutor(thread_count())
+    outcomes = []
+    try:
+        for outcome in pool.map(work, items) if pool else map(work, items):
+            outcomes.append(outcome)
+            report(len(outcomes) / len(items))
+    finally:
+        if pool:
+            pool.shutdown(cancel_futures=True)
+    return outcomes

@@ -1,0 +1,142 @@
+"""The Delaunay triangulation as users get it: flat arrays over their own row numbers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from . import incremental
+from .errors import require_choice
+from .feedback import Progress, listening, stage
+from .hilbert import spatial_order
+from .jit import Bytes, Floats, kernel, run, run_range
+from .mesh import NONE, drop_ghosts, number_real_triangles
+from .points import Array, as_points, columns
+from .predicates import orientation
+
+METHODS = ("incremental",)
+
+
+def following(halfedges: Array) -> Array:
+    """The next half-edge round the same triangle."""
+    return np.where(halfedges % 3 == 2, halfedges - 2, halfedges + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Triangulation:
+    """A triangulation of `points`. Half-edge 3t + i runs from corner i of triangle t to the next.
+
+    Attributes:
+        points: (n, 2) coordinates.
+        triangles: (m, 3) row numbers, counter-clockwise.
+        halfedges: (3m,) the half-edge that runs the other way, or -1 on the hull.
+        representative: (n,) the first row at each row's position. Only those rows are corners.
+    """
+
+    points: Array
+    triangles: Array
+    halfedges: Array
+    representative: Array
+
+    @cached_property
+    def hull(self) -> Array:
+        """Rows on the convex hull, counter-clockwise from the least x (then y).
+
+        Points in the middle of a side are included. Collinear points are listed once, in order.
+        """
+        x, y = self.points.T
+        if len(self.triangles) == 0:
+            rows = np.unique(self.representative)
+            return np.asarray(rows[np.lexsort((y[rows], x[rows]))])
+        outer = np.flatnonzero(self.halfedges == NONE)
+        starts, ends = self.triangles.ravel()[outer], self.triangles.ravel()[following(outer)]
+        after = dict(zip(starts.tolist(), ends.tolist(), strict=True))
+        ring = [int(starts[np.lexsort((y[starts], x[starts]))[0]])]
+        while len(ring) < len(outer):
+            ring.append(after[ring[-1]])
+        return np.array(ring, np.int32)
+
+    def edges(self) -> Array:
+        """(k, 2) rows, each edge once. Collinear points are joined in a chain."""
+        if len(self.triangles) == 0:
+            return np.column_stack([self.hull[:-1], self.hull[1:]])
+        once = np.flatnonzero(self.halfedges < np.arange(len(self.halfedges), dtype=np.int32))
+        corners = self.triangles.ravel()
+        return np.column_stack([corners[once], corners[following(once)]])
+
+
+def first_at_position(points: Array) -> Array:
+    """For each row, the first row with the same coordinates."""
+    _, first, group = np.unique(
+        points.view(np.complex128).ravel(), return_index=True, return_inverse=True
+    )
+    return np.asarray(first[group], np.int32)
+
+
+def triangulate_in_order(points: Array, order: Array | None = None) -> Triangulation:
+    """Triangulate checked points, given their `spatial_order`; None if they are in it already."""
+    count = len(points)
+    x, y = columns(points if order is None else points.take(order, axis=0))
+    built = incremental.triangulate(x, y)
+    del x, y
+    if built is None:
+        nothing = np.empty(0, np.int32)
+        return Triangulation(points, nothing.reshape(0, 3), nothing, first_at_position(points))
+    corners, twins, repeats = built
+    representative = np.arange(count, dtype=np.int32)
+    order = representative.copy() if order is None else order
+    rows, left_out = order, np.flatnonzero(repeats != NONE)
+    if len(left_out):
+        rows, inserted = order.copy(), repeats[left_out]
+        np.minimum.at(rows, inserted, order[left_out])
+        representative[order[left_out]] = representative[order[inserted]] = rows[inserted]
+    numbers = np.empty(2 * count, np.int32)
+    kept = 3 * run(number_real_triangles, count, corners, numbers)
+    run_range(drop_ghosts, 2 * count, corners, twins, numbers, rows, item_size=0.5)
+    return Triangulation(points, corners[:kept].reshape(-1, 3), twins[:kept], representative)
+
+
+def delaunay(
+    xy: Any, *, method: str = "incremental", progress: Progress | None = None
+) -> Triangulation:
+    """The exact Delaunay triangulation of (n, 2) points.
+
+    Ties between cocircular points are broken by their coordinates, so the set of triangles does
+    not depend on row order. Collinear points, or fewer than three, give no triangles.
+
+    >>> t = delaunay([(0, 0), (4, 0), (0, 3), (0, 0)])
+    >>> sorted(t.triangles[0].tolist()), t.representative.tolist()
+    ([0, 1, 2], [0, 1, 2, 0])
+    """
+    require_choice("method", method, METHODS)
+    points = as_points(xy)
+    with listening(progress):
+        with stage(0.0, 0.1, "Triangulating"):
+            order = spatial_order(points)
+        with stage(0.1, 1.0, "Triangulating"):
+            return triangulate_in_order(points, order)
+
+
+@kernel
+def _mark_turns(x: Floats, y: Floats, turns: Bytes) -> None:
+    for b in range(len(x)):
+        a, c = (b + len(x) - 1) % len(x), (b + 1) % len(x)
+        turns[b] = 1 if orientation(x[a], y[a], x[b], y[b], x[c], y[c]) > 0.0 else 0
+
+
+def convex_hull(xy: Any) -> Array:
+    """Rows of the convex hull's corners, counter-clockwise. Collinear points give the two ends.
+
+    >>> convex_hull([(0, 0), (2, 0), (1, 0), (1, 1), (1, 3)]).tolist()
+    [0, 1, 4]
+    """
+    triangulation = delaunay(xy)
+    hull = triangulation.hull
+    if len(triangulation.triangles) == 0:
+        return hull if len(hull) < 3 else hull[[0, -1]]
+    turns = np.empty(len(hull), bool)
+    run(_mark_turns, len(hull) // 10, *columns(triangulation.points[hull]), turns)
+    return np.asarray(hull[turns])
