@@ -1,0 +1,4 @@
+"""Maps for reports. `frame`, `drawing`, `colours`, `labels` and `scale_bar` are the shared parts,
+and each other module draws one job."""
+
+MAP_SUFFIXES = (".png", ".svg", ".pdf")

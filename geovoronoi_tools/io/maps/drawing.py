@@ -1,0 +1,83 @@
+"""Polygons, lines and points on a frame. Many shapes go into one path, which is what is fast."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from numpy.typing import NDArray
+
+from .colours import INK
+from .frame import MapFrame
+
+# Agg overflows on a path that is too intricate, and viewers stall on vector files that are.
+_SHAPES_PER_PATH = 2_000
+_MAX_VECTOR_SHAPES = 20_000
+
+
+def thinning(count: int, full_size_up_to: int, smallest: float) -> float:
+    """The factor by which marks shrink so that `count` of them do not bury the map."""
+    return float(np.clip((full_size_up_to / max(count, 1)) ** 0.5, smallest, 1.0))
+
+
+def is_crowded(count: int) -> bool:
+    """Whether this many shapes are better stored as a picture inside an SVG or PDF."""
+    return count > _MAX_VECTOR_SHAPES
+
+
+def draw_polygons(frame: MapFrame, polygons: NDArray[np.object_], **style: Any) -> None:
+    """Fill or outline polygons, leaving their holes open."""
+    style.setdefault("rasterized", is_crowded(len(polygons)))
+    for batch in _batches(polygons):
+        # A hole shows only if it winds the other way from its shell.
+        rings = shapely.get_rings(shapely.get_parts(shapely.normalize(batch)))
+        xy, ring = shapely.get_coordinates(rings, return_index=True)
+        if len(xy):
+            codes = np.full(len(xy), Path.LINETO)
+            codes[np.diff(ring, prepend=-1) != 0] = Path.MOVETO
+            codes[np.diff(ring, append=-1) != 0] = Path.CLOSEPOLY
+            _add_path(frame, xy, codes, style)
+
+
+def draw_segments(frame: MapFrame, segments: NDArray[np.float64], **style: Any) -> None:
+    """Draw straight lines, given as an (n, 2, 2) array of their ends."""
+    style.setdefault("rasterized", is_crowded(len(segments)))
+    for batch in _batches(segments):
+        codes = np.tile([Path.MOVETO, Path.LINETO], len(batch))
+        _add_path(frame, batch.reshape(-1, 2), codes, {"fill": False, **style})
+
+
+def draw_points(frame: MapFrame, points: NDArray[np.object_], **style: Any) -> Line2D:
+    """Draw dots, and return their symbol for a legend."""
+    xy = frame.view.project(shapely.get_coordinates(points))
+    defaults = {"marker": "o", "markeredgewidth": 0, "rasterized": is_crowded(len(xy)), "zorder": 3}
+    dots = Line2D(xy[:, 0], xy[:, 1], linestyle="none", **{**defaults, **style})
+    frame.axes.add_artist(dots)
+    return dots
+
+
+def draw_sites(frame: MapFrame, sites: NDArray[np.object_]) -> Line2D:
+    """Draw sites as dark dots, smaller the more there are."""
+    scale = thinning(len(sites), 100, 0.08)
+    rim = 0.6 * scale if scale > 0.4 else 0
+    return draw_points(
+        frame, sites, color=INK, markersize=4.5 * scale, markeredgecolor="w", markeredgewidth=rim
+    )
+
+
+def _batches(items: NDArray[Any]) -> Iterator[NDArray[Any]]:
+    for start in range(0, len(items), _SHAPES_PER_PATH):
+        yield items[start : start + _SHAPES_PER_PATH]
+
+
+def _add_path(
+    frame: MapFrame, xy: NDArray[np.float64], codes: NDArray[Any], style: dict[str, Any]
+) -> None:
+    # add_patch would walk every segment in Python to update limits that are already set.
+    path = Path(frame.view.project(xy), codes)
+    frame.axes.add_artist(PathPatch(path, joinstyle="round", snap=False, **style))

@@ -1,0 +1,112 @@
+"""The page of a map: its size, title, legend and scale bar, and saving it."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import geopandas as gpd
+import matplotlib
+import numpy as np
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from ...core.errors import InputError
+from ...core.feedback import warn
+from ..output import PathLike, require_suffix, staged
+from . import MAP_SUFFIXES
+from .colours import INK
+from .scale_bar import draw_scale_bar
+from .view import choose_view
+
+# Lengths on the page are in inches.
+_LONGEST_SIDE = 8.0
+_NARROWEST_MAP = 6.0
+_LOWEST_MAP = 3.0
+_MARGIN = 0.25
+_TITLE_BAND = 0.6
+_FOOT_BAND = 0.6
+_LEGEND_ROW = 0.2
+_LEGEND_COLUMNS = 2
+_LEGEND_TEXT_LENGTH = 24
+_PADDING = 1.08
+_DOTS_PER_INCH = 200
+
+
+class MapFrame:
+    """A page that shows all of `layers`, which share a CRS, at one scale in both directions."""
+
+    def __init__(self, layers: Sequence[gpd.GeoSeries], title: str) -> None:
+        xy = np.concatenate([shapely.get_coordinates(layer.to_numpy()) for layer in layers])
+        xy = xy[np.isfinite(xy).all(axis=1)]
+        if not len(xy):
+            raise InputError("There is nothing to draw: every geometry is empty.")
+        self.view = choose_view(layers[0].crs, xy)
+        xy = self.view.project(xy)
+        low, high = xy.min(axis=0), xy.max(axis=0)
+        self.coordinates_per_inch = float((high - low).max() or 1.0) * _PADDING / _LONGEST_SIDE
+        inches = (high - low) * _PADDING / self.coordinates_per_inch
+        self._size = np.maximum(inches, (_NARROWEST_MAP, _LOWEST_MAP))
+        centre, reach = (low + high) / 2, self._size * self.coordinates_per_inch / 2
+
+        self.figure = Figure(dpi=_DOTS_PER_INCH, facecolor="white")
+        self.canvas = FigureCanvasAgg(self.figure)
+        self.axes = self.figure.add_axes((0, 0, 1, 1), xticks=[], yticks=[], facecolor="white")
+        self.axes.set_xlim(centre[0] - reach[0], centre[0] + reach[0])
+        self.axes.set_ylim(centre[1] - reach[1], centre[1] + reach[1])
+        self.axes.spines[:].set(color="#b5b9be", linewidth=0.6)
+        self.axes.set_title(title, loc="left", size=13, color=INK, pad=10, parse_math=False)
+        self._lay_out(_FOOT_BAND)
+        draw_scale_bar(self.axes, self.view)
+
+    def _lay_out(self, foot: float) -> None:
+        width, height = self._size
+        page_width, page_height = width + 2 * _MARGIN, height + foot + _TITLE_BAND
+        self.figure.set_size_inches(page_width, page_height)
+        self.axes.set_position(
+            (_MARGIN / page_width, foot / page_height, width / page_width, height / page_height)
+        )
+
+    def add_legend(self, entries: Sequence[tuple[Artist, str]]) -> None:
+        """Explain symbols below the map, where the legend hides nothing."""
+        rows = -(-len(entries) // _LEGEND_COLUMNS)
+        self._lay_out(max(_FOOT_BAND, _MARGIN + rows * _LEGEND_ROW))
+        legend = self.axes.legend(
+            [symbol for symbol, _ in entries],
+            [shorten(text, _LEGEND_TEXT_LENGTH) for _, text in entries],
+            loc="upper right",
+            bbox_to_anchor=(1, 0),
+            ncols=_LEGEND_COLUMNS,
+            frameon=False,
+            fontsize=8,
+            labelcolor=INK,
+        )
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+
+    def save(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write the map as PNG, SVG or PDF, by the path's extension."""
+        suffix = require_suffix(Path(path), MAP_SUFFIXES)
+        with (
+            staged(path, overwrite=overwrite) as temporary,
+            warnings.catch_warnings(record=True) as caught,
+            # A user's own matplotlibrc must not crop the page or change its resolution.
+            matplotlib.rc_context({"savefig.bbox": "standard", "pdf.fonttype": 42}),
+        ):
+            warnings.simplefilter("always")
+            self.figure.savefig(temporary, format=suffix[1:], dpi=_DOTS_PER_INCH)
+        messages = {str(warning.message) for warning in caught}
+        glyphs = {message for message in messages if message.startswith("Glyph")}
+        if glyphs:
+            warn(f"The font lacks some letters in {path}. Label it with another column.")
+        for message in sorted(messages - glyphs):
+            warnings.warn(message, stacklevel=2)
+
+
+def shorten(text: str, length: int) -> str:
+    """One line of at most `length` characters."""
+    text = " ".join(text.split())
+    return text if len(text) <= length else text[: length - 1] + "…"

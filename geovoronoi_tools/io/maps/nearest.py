@@ -1,0 +1,54 @@
+"""The map of demand points joined to their nearest sites."""
+
+from __future__ import annotations
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.lines import Line2D
+from numpy.typing import NDArray
+
+from .colours import GREY, colour_graph, line_colour
+from .drawing import draw_points, draw_segments, draw_sites, is_crowded, thinning
+from .frame import MapFrame
+from .labels import label_sites
+
+
+def map_nearest(
+    demand: gpd.GeoSeries,
+    sites: gpd.GeoDataFrame,
+    site_rows: NDArray[np.intp],
+    neighbours: NDArray[np.intp],
+    *,
+    label: str | None = None,
+    title: str = "Nearest facility",
+) -> MapFrame:
+    """Demand in the colour of its site, with a line to it unless there would be too many.
+
+    `site_rows` holds each demand point's site, or -1. The (2, m) pairs of site rows in
+    `neighbours` get different colours. Both layers are in one CRS.
+    """
+    frame = MapFrame([demand, sites.geometry], title)
+    points = shapely.centroid(demand.to_numpy())
+    site_points = sites.geometry.to_numpy()
+    demand_xy, site_xy = shapely.bounds(points)[:, :2], shapely.bounds(site_points)[:, :2]
+    served = site_rows >= 0
+    colours = np.where(served, colour_graph(neighbours, np.nan_to_num(site_xy))[site_rows], -1)
+    scale = thinning(len(points), 1_000, 0.2)
+    crowded = is_crowded(len(points))
+    for number in np.unique(colours[served]):
+        rows, colour = colours == number, line_colour(number)
+        if not crowded:
+            links = np.stack([demand_xy[rows], site_xy[site_rows[rows]]], axis=1)
+            draw_segments(frame, links, edgecolor=colour, linewidth=0.45 * scale, alpha=0.55)
+        draw_points(frame, points[rows], color=colour, markersize=3 * scale, rasterized=crowded)
+
+    dot = Line2D([], [], linestyle="none", marker="o", markersize=2, color=line_colour(0))
+    legend: list[tuple[Artist, str]] = [(dot, "Demand")]
+    if (stranded := ~served & ~np.isnan(demand_xy[:, 0])).any():
+        style = {"marker": "x", "markersize": 3 * scale, "markeredgewidth": 0.6 * scale}
+        legend.append((draw_points(frame, points[stranded], color=GREY, **style), "Out of reach"))
+    frame.add_legend([*legend, (draw_sites(frame, site_points), "Site")])
+    label_sites(frame, sites, label)
+    return frame

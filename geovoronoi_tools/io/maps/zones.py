@@ -1,0 +1,74 @@
+"""The map of service areas."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.patches import Patch
+
+from .colours import GREY, PALE, colour_zones, fill_colour
+from .drawing import draw_polygons, draw_sites, is_crowded, thinning
+from .frame import MapFrame
+from .labels import label_sites
+
+_MAX_GROUPS_IN_LEGEND = 10
+_NOT_SERVED: dict[str, Any] = {
+    "facecolor": PALE,
+    "edgecolor": GREY,
+    "linewidth": 0.3,
+    "hatch": "////",
+}
+
+
+def map_zones(
+    zones: gpd.GeoDataFrame,
+    sites: gpd.GeoDataFrame,
+    *,
+    uncovered: gpd.GeoDataFrame | None = None,
+    by: str | None = None,
+    label: str | None = None,
+    title: str = "Service areas",
+) -> MapFrame:
+    """Zones in colour with their sites. Zones merged `by` a column get a legend if they are few."""
+    # Sites far outside the study area would shrink it to a speck, so they do not set the extent.
+    land = [zones.geometry] if uncovered is None else [zones.geometry, uncovered.geometry]
+    frame = MapFrame([*land, _sites_near(land, sites.geometry)], title)
+    polygons = zones.geometry.to_numpy()
+    legend: list[tuple[Artist, str]] = []
+    if by is not None and len(zones) <= _MAX_GROUPS_IN_LEGEND:
+        colours = np.arange(len(zones))
+        for number, value in enumerate(zones[by].astype("string").fillna("(no value)")):
+            legend.append((Patch(facecolor=fill_colour(number)), value))
+    else:
+        colours = colour_zones(polygons)
+
+    if uncovered is not None and len(uncovered):
+        draw_polygons(frame, uncovered.geometry.to_numpy(), **_NOT_SERVED)
+        legend.append((Patch(**_NOT_SERVED), "Not served"))
+    crowded = is_crowded(len(zones))
+    for number in np.unique(colours):
+        draw_polygons(
+            frame,
+            polygons[colours == number],
+            facecolor=fill_colour(number),
+            edgecolor="#59606a",
+            linewidth=0 if crowded else 0.4 * thinning(len(zones), 500, 0.2),
+            rasterized=crowded,
+        )
+    symbol = draw_sites(frame, sites.geometry.to_numpy())
+    frame.add_legend([*legend, (symbol, "Site")])
+    label_sites(frame, sites, label)
+    return frame
+
+
+def _sites_near(land: list[gpd.GeoSeries], sites: gpd.GeoSeries) -> gpd.GeoSeries:
+    bounds = np.concatenate([layer.bounds.dropna().to_numpy() for layer in land])
+    if not len(bounds):
+        return sites
+    low, high = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
+    reach = (high - low).max() / 2
+    corner = sites.bounds.to_numpy()[:, :2]
+    return sites[((corner >= low - reach) & (corner <= high + reach)).all(axis=1)]

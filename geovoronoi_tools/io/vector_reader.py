@@ -1,0 +1,124 @@
+"""Reading GeoPackage, GeoJSON, shapefiles and whatever else GDAL opens."""
+
+from __future__ import annotations
+
+import zipfile
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from ..core.errors import InputError
+from ..core.feedback import warn
+from .names import describe_renames, distinct_names
+from .source import Source
+
+_ZIPPED_SUFFIXES = (".shp", ".gpkg", ".geojson", ".fgb")
+_LARGEST_EXACT_FLOAT = 2**53
+
+
+def read_vector(source: Source) -> gpd.GeoDataFrame:
+    """One layer, in file order, with its field types kept."""
+    try:
+        dataset, layer = _choose_layer(source)
+        return _read(dataset, {"layer": layer, "encoding": source.encoding})
+    except (UnicodeError, LookupError) as error:
+        raise InputError(
+            f"Cannot decode the text in {source.path} ({error}). Save it as UTF-8, or give "
+            f"its encoding with {source.option('encoding')}, such as cp1252."
+        ) from error
+    except (
+        DataSourceError,
+        DataLayerError,
+        shapely.errors.ShapelyError,
+        zipfile.BadZipFile,
+        OSError,
+    ) as error:
+        cause = str(error).split("; It might help")[0].rstrip(". ")
+        raise InputError(
+            f"Cannot read {source.path}: {cause}. Check that it is a complete GIS file, "
+            "and that any text format is saved as UTF-8."
+        ) from error
+
+
+def _datasets(path: Path) -> list[str]:
+    """GDAL looks only at the top of a zip file, but people zip the folder."""
+    if path.suffix.lower() != ".zip":
+        return [str(path.resolve())]
+    with zipfile.ZipFile(path) as archive:
+        members = [PurePosixPath(name) for name in archive.namelist()]
+    return [
+        f"/vsizip/{path.resolve().as_posix()}/{member}"
+        for member in members
+        if member.suffix.lower() in _ZIPPED_SUFFIXES and not member.name.startswith("._")
+    ] or [str(path.resolve())]
+
+
+def _choose_layer(source: Source) -> tuple[str, str]:
+    found = [
+        (dataset, str(name))
+        for dataset in _datasets(source.path)
+        for name, geometry_type in pyogrio.list_layers(dataset)
+        if geometry_type is not None  # plain tables, such as the styles that QGIS saves
+    ]
+    if not found:
+        raise InputError(f"{source.path} has no layer with geometry. Save a plain table as CSV.")
+    names = ", ".join(name for _, name in found)
+    matching = [pair for pair in found if source.layer in (None, pair[1])]
+    if len(matching) == 1:
+        return matching[0]
+    if not matching:
+        raise InputError(f"{source.path} has no layer {source.layer!r}. It has: {names}.")
+    if source.layer is not None:
+        raise InputError(f"{source.path} has several layers {source.layer!r}. Unzip it first.")
+    raise InputError(
+        f"{source.path} has {len(found)} layers: {names}. Choose one with {source.option('layer')}."
+    )
+
+
+def _read(dataset: str, options: dict[str, Any]) -> gpd.GeoDataFrame:
+    info = pyogrio.read_info(dataset, **options)
+    features = pyogrio.read_dataframe(dataset, **options)
+    fields = list(info["fields"])
+    names = distinct_names(fields, reserved=["geometry"], ignore_case=False)
+    if "geometry" in fields:
+        # pyogrio has put the shapes in that field's place.
+        plain = pyogrio.read_dataframe(dataset, read_geometry=False, **options)
+        features[names[fields.index("geometry")]] = plain["geometry"]
+        warn(
+            f"A column was renamed to make room for the shapes: {describe_renames(fields, names)}."
+        )
+    for field, name, declared in zip(fields, names, info["dtypes"], strict=True):
+        # Nulls make pyogrio return integer and boolean fields as floats.
+        if features[name].dtype.kind != "f":
+            continue
+        if declared == "bool":
+            features[name] = features[name].astype("boolean")
+        elif declared in ("int16", "int32", "int64"):
+            features[name] = _integers(features[name], field, declared, dataset, options)
+    return features
+
+
+def _integers(
+    floats: pd.Series, field: str, declared: str, dataset: str, options: dict[str, Any]
+) -> pd.arrays.IntegerArray:
+    missing = floats.isna().to_numpy()
+    values = np.zeros(len(floats), dtype=declared)
+    if floats.abs().max() >= _LARGEST_EXACT_FLOAT:
+        # Long ids were rounded on the way. Without the nulls they come through as integers.
+        where = '"{}" IS NOT NULL'.format(field.replace('"', '""'))
+        exact = pyogrio.read_dataframe(
+            dataset, columns=[field], where=where, read_geometry=False, fid_as_index=True, **options
+        )
+        order = pyogrio.read_dataframe(
+            dataset, columns=[field], read_geometry=False, fid_as_index=True, **options
+        ).index
+        values[~missing] = exact[field].loc[order[~missing]]
+    else:
+        values[~missing] = floats[~missing]
+    return pd.arrays.IntegerArray(values, missing)
