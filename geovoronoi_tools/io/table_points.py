@@ -18,7 +18,7 @@ from .table_values import locate, number_column, typed_column
 _LONGITUDES = ("lon", "long", "lng", "longitude")
 _LATITUDES = ("lat", "latitude")
 _NAME_PAIRS = ((_LONGITUDES, _LATITUDES), (("x",), ("y",)), (("easting",), ("northing",)))
-_GROUPED_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2},[0-9]{3}")
+_GROUPED_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}[,.][0-9]{3}")
 
 
 def read_table_points(source: Source, numeric: Collection[str] = ()) -> gpd.GeoDataFrame:
@@ -38,6 +38,8 @@ def read_table_points(source: Source, numeric: Collection[str] = ()) -> gpd.GeoD
         else typed_column(cells, mark)
         for name, cells in table.columns.items()
     }
+    for name in set(numeric) & set(columns):
+        _refuse_unclear_points(source, table, name, x, y)
     if in_degrees:
         for name, limit in ((x, 360), (y, 90)):
             if len(beyond := np.flatnonzero(np.abs(columns[name]) > limit)):
@@ -80,6 +82,19 @@ def _choose_pair(source: Source, names: list[str]) -> tuple[str, str]:
     if x == y:
         raise InputError(f"{options} both name {x!r}. Give two different columns.")
     return x, y
+
+
+def _refuse_unclear_points(source: Source, table: Table, name: str, x: str, y: str) -> None:
+    """Semicolons hint at a locale where 1.206 is 1206, and whole coordinates do not settle it."""
+    if table.separator != ";" or "." in "".join([*table.columns[x], *table.columns[y]]):
+        return
+    cells = table.columns[name]
+    rows = [row for row, cell in enumerate(cells) if "." in cell]
+    if rows and all(map(_GROUPED_THOUSANDS.fullmatch, cells[rows])):
+        raise InputError(
+            f"{locate(source, table, name, rows)} has a point that could mark decimals or "
+            "thousands. Save the file with commas between values and no thousands separators."
+        )
 
 
 def _decimal_mark(source: Source, table: Table, x: str, y: str, in_degrees: bool) -> str:

@@ -35,6 +35,7 @@ class Table(NamedTuple):
 
     columns: dict[str, NDArray[np.object_]]
     lines: list[int]
+    separator: str
 
 
 def read_table(source: Source, is_header: Callable[[list[str]], bool]) -> Table:
@@ -66,7 +67,7 @@ def read_table(source: Source, is_header: Callable[[list[str]], bool]) -> Table:
             "Look for a stray or missing quotation mark."
         ) from error
     grid = np.array(list(map(str.strip, cells)), dtype=object).reshape(-1, width)
-    return Table(_name_columns(source, header, grid), lines)
+    return Table(_name_columns(source, header, grid), lines, separator)
 
 
 def _decode(source: Source) -> str:
@@ -113,7 +114,7 @@ def _fit(source: Source, row: list[str], header: list[str], line: int) -> list[s
     if not "".join(row[width:] + header[len(row) :]).strip():
         return (row + [""] * width)[:width]
     raise InputError(
-        f"{source.path}, line {line}: {len(row)} values, but the header has {width}. "
+        f"{source.path}, line {line}: the header has {width} columns, but this row {len(row)}. "
         "Give each column a value or an empty cell, and quote text that contains the separator."
     )
 

@@ -11,10 +11,12 @@ import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
+from numpy.typing import NDArray
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..core.errors import InputError
 from ..core.feedback import warn
+from .gdal_checks import require_complete, require_plain_path
 from .names import describe_renames, distinct_names
 from .source import Source
 
@@ -24,9 +26,10 @@ _LARGEST_EXACT_FLOAT = 2**53
 
 def read_vector(source: Source) -> gpd.GeoDataFrame:
     """One layer, in file order, with its field types kept."""
+    require_plain_path(source.path)
     try:
         dataset, layer = _choose_layer(source)
-        return _read(dataset, {"layer": layer, "encoding": source.encoding})
+        return _read(source.path, dataset, {"layer": layer, "encoding": source.encoding})
     except (UnicodeError, LookupError) as error:
         raise InputError(
             f"Cannot decode the text in {source.path} ({error}). Save it as UTF-8, or give "
@@ -81,9 +84,12 @@ def _choose_layer(source: Source) -> tuple[str, str]:
     )
 
 
-def _read(dataset: str, options: dict[str, Any]) -> gpd.GeoDataFrame:
+def _read(path: Path, dataset: str, options: dict[str, Any]) -> gpd.GeoDataFrame:
     info = pyogrio.read_info(dataset, **options)
-    features = pyogrio.read_dataframe(dataset, **options)
+    features = pyogrio.read_dataframe(dataset, fid_as_index=True, **options)
+    require_complete(path, info["driver"], len(features))
+    keys = features.index.to_numpy()
+    features = features.reset_index(drop=True)
     fields = list(info["fields"])
     names = distinct_names(fields, reserved=["geometry"], ignore_case=False)
     if "geometry" in fields:
@@ -101,7 +107,19 @@ def _read(dataset: str, options: dict[str, Any]) -> gpd.GeoDataFrame:
             features[name] = features[name].astype("boolean")
         elif declared in ("int16", "int32", "int64"):
             features[name] = _integers(features[name], field, declared, dataset, options)
+    key_name = _key_column(info, keys)
+    if key_name is not None and key_name not in features.columns:
+        features.insert(0, key_name, keys)
     return features
+
+
+def _key_column(info: dict[str, Any], keys: NDArray[np.int64]) -> str | None:
+    """GDAL keeps a layer's key apart from its fields. It is data unless it just counts rows."""
+    if info["driver"] == "GeoJSON":
+        return None if np.array_equal(keys, np.arange(len(keys))) else "id"
+    name = str(info["fid_column"])
+    counts_rows = name.startswith("fid") and np.array_equal(keys, np.arange(len(keys)) + 1)
+    return None if counts_rows or not name else name
 
 
 def _integers(

@@ -15,6 +15,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..core.errors import InputError
 from ..core.feedback import warn
+from .gdal_checks import require_plain_path
 from .geopackage import existing_tables, require_closed
 from .names import describe_renames, distinct_names
 from .output import PathLike, check_writable, require_suffix, staged
@@ -33,6 +34,7 @@ _SHAPEFILE_NAME_BYTES = 10
 def check_layer_output(path: Path, *, layer: str | None = None, overwrite: bool = False) -> None:
     """Raise now the errors that `write_layer` would raise about this destination."""
     suffix = require_suffix(path, DRIVERS)
+    require_plain_path(path)
     check_writable(path, overwrite=overwrite or suffix == ".gpkg")
     if suffix == ".gpkg":
         _check_geopackage(path, layer or path.stem, overwrite)

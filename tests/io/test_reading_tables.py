@@ -67,8 +67,8 @@ def test_blanks_keep_the_row_and_integers_stay_exact(table):
         ('n,x,y\n"two\nlines",1,2\n\nb,east,3\n', r"line 5: 'east' in column 'x'"),
         ("x,y\n1,inf\n", "line 2: 'inf'"),
         ("x,y\n1_0,2\n", "line 2: '1_0'"),
-        ("n,x,y\nAthens, Attica,1,2\n", "line 2: 4 values, but the header has 3"),
-        ("n,x,y,z\na,1,2,3\n1,2,3\n", "line 3: 3 values"),
+        ("n,x,y\nAthens, Attica,1,2\n", "line 2: the header has 3 columns, but this row 4"),
+        ("n,x,y,z\na,1,2,3\n1,2,3\n", "line 3: .* this row 3"),
         ('n,x,y\n"a,1,2\nb,3,4\n', "line 2.*quotation mark"),
         ("lon,lat\n35,139\n", "line 2: '139'.*swapped"),
         ("x;y\n500,100;420,250\n", "decimals or thousands"),
@@ -94,6 +94,12 @@ def test_options_settle_columns_crs_and_encoding(table):
 def test_a_weight_that_is_no_number_is_reported_by_line(table):
     source = Source(table('x,y,people\n0,0,5\n1,1,"1,200"\n'))
     with pytest.raises(InputError, match="line 3: '1,200' in column 'people'"):
+        read_source(source, numeric=["people"])
+
+
+def test_a_weight_with_a_point_among_semicolons_is_not_guessed(table):
+    source = Source(table("x;y;people\n0;0;504\n1;1;1.206\n"))
+    with pytest.raises(InputError, match=r"line 3: '1\.206'.*decimals or thousands"):
         read_source(source, numeric=["people"])
 
 

@@ -153,6 +153,33 @@ def test_unusable_files_are_named(tmp_path, sample_data):
             read_points(path)
 
 
+def test_files_that_gdal_would_read_in_part_are_refused(tmp_path, zones):
+    shapefile, geojson = tmp_path / "zones.shp", tmp_path / "zones.geojson"
+    write_layer(zones, shapefile)
+    shapefile.write_bytes(shapefile.read_bytes()[:-50])
+    with pytest.raises(InputError, match="cut short"):
+        read_layer(shapefile)
+    write_layer(zones[["geometry"]], geojson)
+    geojson.write_text(geojson.read_text().replace('"Feature"', '"feature"', 1))
+    with pytest.raises(InputError, match="row 0 has the type 'feature'"):
+        read_layer(geojson)
+
+
+def test_a_path_that_pyogrio_would_change_is_refused(tmp_path, zones):
+    with pytest.raises(InputError, match="Rename"):
+        write_layer(zones, tmp_path / "a;b.gpkg")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("name", "options"), [("a.gpkg", {"FID": "id"}), ("a.geojson", {"ID_FIELD": "id"})]
+)
+def test_a_key_that_carries_ids_becomes_a_column(tmp_path, name, options):
+    points = gpd.GeoDataFrame({"id": [17, 40]}, geometry=shapely.points([(0, 0), (1, 1)]), crs=4326)
+    points.to_file(tmp_path / name, layer_options=options)
+    assert read_layer(tmp_path / name)["id"].to_dict() == {0: 17, 1: 40}
+
+
 def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):
     path = tmp_path / "mesh.obj"
     path.write_text("old")

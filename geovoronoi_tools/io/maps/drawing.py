@@ -18,6 +18,7 @@ from .frame import MapFrame
 # Agg overflows on a path that is too intricate, and viewers stall on vector files that are.
 _SHAPES_PER_PATH = 2_000
 _MAX_VECTOR_SHAPES = 20_000
+_SMALLEST_LEGEND_DOT = 3.0
 
 
 def thinning(count: int, full_size_up_to: int, smallest: float) -> float:
@@ -58,7 +59,10 @@ def draw_points(frame: MapFrame, points: NDArray[np.object_], **style: Any) -> L
     defaults = {"marker": "o", "markeredgewidth": 0, "rasterized": is_crowded(len(xy)), "zorder": 3}
     dots = Line2D(xy[:, 0], xy[:, 1], linestyle="none", **{**defaults, **style})
     frame.axes.add_artist(dots)
-    return dots
+    symbol = Line2D([], [])
+    symbol.update_from(dots)
+    symbol.set_markersize(max(dots.get_markersize(), _SMALLEST_LEGEND_DOT))
+    return symbol
 
 
 def draw_sites(frame: MapFrame, sites: NDArray[np.object_]) -> Line2D:
