@@ -125,7 +125,15 @@ def merged_centers(
     count = len(triangles)
     short = np.empty(count, np.int32)
     run_range(
-        _mark_short_edges, count, points, triangles, twins, centers, short, threads=True, item_size=0.5
+        _mark_short_edges,
+        count,
+        points,
+        triangles,
+        twins,
+        centers,
+        short,
+        threads=True,
+        item_size=0.5,
     )
     if not short.any():
         return centers, None

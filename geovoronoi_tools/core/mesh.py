@@ -65,7 +65,9 @@ def number_real_triangles(corners: Ints, numbers: Ints) -> int:
 
 
 @kernel
-def drop_ghosts(start: int, stop: int, corners: Ints, twins: Ints, numbers: Ints, rows: Ints) -> None:
+def drop_ghosts(
+    start: int, stop: int, corners: Ints, twins: Ints, numbers: Ints, rows: Ints
+) -> None:
     """Close up the real triangles in place, and rename each vertex v to `rows[v]`."""
     for t in range(start, stop):
         if numbers[t] == NONE:

@@ -20,8 +20,13 @@ MOST_POINTS = 250_000_000
 """Half-edges and ring vertices, up to eight a point, are numbered in 32 bits."""
 
 
-def as_points(xy: Any, name: str = "points") -> Array:
-    """A contiguous (n, 2) float array on which the predicates are exact."""
+def as_points(
+    xy: Any, name: str = "points", rows: Array | None = None, labels: Any = None
+) -> Array:
+    """A contiguous (n, 2) float array on which the predicates are exact.
+
+    The other arguments are for messages: the row of each point, and the label of each row.
+    """
     try:
         points = np.asarray(xy, dtype=np.float64)
     except (TypeError, ValueError) as error:
@@ -34,17 +39,17 @@ def as_points(xy: Any, name: str = "points") -> Array:
         raise InputError(f"There are {len(points):,} {name}; the limit is {MOST_POINTS:,}.")
     points = np.ascontiguousarray(points)
     if not _all_in_range(points.reshape(-1)):
-        rows = np.flatnonzero(out_of_range(points))
+        bad = np.flatnonzero(_out_of_range(points))
+        named = name_rows(bad if rows is None else np.unique(rows[bad]), labels)
         raise InputError(
-            f"The {name} have unusable coordinates in {name_rows(rows)}, such as "
-            f"{tuple(points[rows[0]].tolist())}. Each must be zero, or a finite number between "
+            f"The {name} have unusable coordinates in {named}, such as "
+            f"{tuple(points[bad[0]].tolist())}. Each must be zero, or a finite number between "
             f"{SMALLEST:g} and {LARGEST:g} in size."
         )
     return points
 
 
-def out_of_range(points: Array) -> Array:
-    """Which rows hold a coordinate that `as_points` would refuse."""
+def _out_of_range(points: Array) -> Array:
     size = np.abs(points)
     usable = (size <= LARGEST) & ((size >= SMALLEST) | (size == 0))
     return np.asarray(~usable.all(axis=1))

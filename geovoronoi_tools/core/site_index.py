@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .errors import InputError
+from .errors import InputError, require_count
 from .feedback import Progress, listening, stage
 from .hilbert import spatial_order
 from .jit import Floats, Ints, Scratch, inlined, job_of_size, kernel, run_range
@@ -232,8 +232,7 @@ class SiteIndex:
         position come in row order. Past the number of sites, rows are -1 and distances infinite.
         """
         points = as_points(queries, "query points")
-        if isinstance(k, bool) or not isinstance(k, int | np.integer) or k < 1:
-            raise InputError(f"k must be a whole number of at least 1, not {k!r}.")
+        require_count("k", k)
         if len(points) * int(k) > MOST_RESULTS:
             raise InputError(f"k={k} would give over {MOST_RESULTS:,} results. Lower it.")
         rows, distances = np.empty((len(points), k), np.int32), np.empty((len(points), k))
@@ -242,6 +241,12 @@ class SiteIndex:
         arguments = self.locator, self.row_of, self.next_repeat, points, k, heap, seen
         with listening(progress), job_of_size(len(self.row_of)):
             run_range(
-                _answer_queries, len(points), *arguments, rows, distances, threads=True, item_size=k / 4
+                _answer_queries,
+                len(points),
+                *arguments,
+                rows,
+                distances,
+                threads=True,
+                item_size=k / 4,
             )
         return rows, distances

@@ -1,0 +1,1 @@
+"""The public functions: GeoDataFrames, CRS, units, attributes and index, round `analysis`."""

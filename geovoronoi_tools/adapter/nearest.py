@@ -1,0 +1,43 @@
+"""The nearest facilities to each demand point."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import geopandas as gpd
+
+from ..analysis import nearest as analysis
+from ..analysis.polygons import collector_paused
+from ..core.feedback import Progress, listening
+from .tables import as_table
+from .workspace import Workspace
+
+
+def nearest_facility(
+    demand: Any,
+    sites: Any,
+    *,
+    k: int = 1,
+    max_distance: float | str | None = None,
+    site_id: str | None = None,
+    work_crs: Any = None,
+    progress: Progress | None = None,
+) -> gpd.GeoDataFrame:
+    """The demand rows with their nearest site: `site_id`, `site_dist` and `rank`.
+
+    Each row is repeated for its `k` nearest sites, nearest first, or for as many as are within
+    `max_distance`. A row with no site in reach stays, with nulls. Of equally near sites, the one
+    with the least x (then y) comes first. `site_id` is the site's index label, or its value in
+    the column given. The demand keeps its own geometry and CRS.
+
+    >>> found = nearest_facility([(0, 3), (9, 0)], [(0, 0), (10, 0)])
+    >>> found.site_id.tolist(), found.site_dist.tolist()
+    ([0, 1], [3.0, 1.0])
+    """
+    points, table = as_table(demand, "demand points"), as_table(sites, "sites")
+    ids = table.ids(site_id)
+    with listening(progress), collector_paused():
+        space = Workspace(table, points, work_crs=work_crs)
+        reach = space.optional_length(max_distance, "max_distance")
+        result = analysis.nearest_facility(space.bring(points), space.bring(table), k, reach)
+        return space.frame(result, ids, source=points)

@@ -1,0 +1,124 @@
+"""Service areas, and the land that they leave uncovered."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from ..analysis import service_areas as analysis
+from ..core.feedback import Progress, listening, stage
+from .tables import as_table, optional_table
+from .workspace import Workspace
+
+
+def service_areas(
+    sites: Any,
+    study_area: Any = None,
+    *,
+    by: str | None = None,
+    districts: bool = False,
+    max_distance: float | str | None = None,
+    demand: Any = None,
+    demand_weight: Any = None,
+    duplicates: str = "first",
+    duplicate_tolerance: float | str = 0,
+    islands: str = "nearest",
+    site_id: str | None = None,
+    work_crs: Any = None,
+    progress: Progress | None = None,
+) -> gpd.GeoDataFrame:
+    """Each site's nearest-facility zone, cut to a study area.
+
+    Returns a row for each site, in order, with its index and attributes, `zone_area` and
+    `max_dist`. A site that serves no land keeps its row, with an empty polygon. One site gets the
+    whole area, and collinear sites get strips.
+
+    Args:
+        sites: points, as a GeoDataFrame, GeoSeries or (n, 2) array.
+        study_area: polygons. By default, the sites' extent plus 10% on each side.
+        by: a column whose values merge the zones: one row for each value, with `n_sites`.
+        districts: split each feature of the study area among the sites inside it.
+        max_distance: how far a site reaches, in the working unit or as text such as "5km".
+        demand: points to count, or polygons to share out by area, in the column `demand`.
+        demand_weight: a column of `demand`, or values, to add up in place of counting.
+        duplicates: for sites at one position. "first" gives the first the zone, and names it in
+            the others' `same_as`; "share" gives all the zone and equal parts of its demand;
+            "error" refuses them.
+        duplicate_tolerance: sites within this distance of an earlier one are at its position.
+        islands: "nearest" gives all land to the nearest site; "own" keeps a part of the study
+            area that has sites for those alone.
+        site_id: the column that `same_as` takes its values from. By default, the index.
+        work_crs: a projected CRS to measure in.
+        progress: called with the fraction done and the step's name; return False to cancel.
+
+    >>> import shapely
+    >>> service_areas([(1, 1), (5, 1)], shapely.box(0, 0, 10, 2)).zone_area.tolist()
+    [6.0, 14.0]
+    """
+    table = as_table(sites, "sites")
+    area, wanted = optional_table(study_area, "study area"), optional_table(demand, "demand")
+    groups = None if by is None else pd.factorize(table.column(by, "by"), use_na_sentinel=False)[0]
+    weights = demand_weight if wanted is None else wanted.values(demand_weight, "demand_weight")
+    ids = table.ids(site_id)
+    with listening(progress):
+        space = Workspace(table, area, work_crs=work_crs)
+        rules = analysis.ZoneRules(
+            districts=districts,
+            islands=islands,
+            max_distance=space.optional_length(max_distance, "max_distance"),
+            duplicates=duplicates,
+            duplicate_tolerance=space.length(
+                duplicate_tolerance, "duplicate_tolerance", zero_allowed=True
+            ),
+        )
+        with stage(0.0, 0.95):
+            result = analysis.service_areas(
+                space.bring(table),
+                space.bring_optional(area),
+                rules,
+                groups=groups,
+                demand=space.bring_optional(wanted),
+                demand_weight=weights,
+            )
+        if by is None:
+            return space.frame(result, ids)
+        keys = replace(table, attributes=table.attributes[[by]], geometry_place=None)
+        return space.frame(result, source=keys).reset_index(drop=True)
+
+
+def uncovered_land(
+    sites: Any,
+    study_area: Any = None,
+    *,
+    districts: bool = False,
+    max_distance: float | str | None = None,
+    duplicate_tolerance: float | str = 0,
+    islands: str = "nearest",
+    work_crs: Any = None,
+    progress: Progress | None = None,
+) -> gpd.GeoDataFrame:
+    """The land that `service_areas` gives to no site, as single polygons with `zone_area`.
+
+    That is the land beyond `max_distance`, and the districts with no site. If there is none, the
+    result has no rows.
+
+    >>> import shapely
+    >>> len(uncovered_land([(5, 1)], shapely.box(0, 0, 10, 2), max_distance=3))
+    2
+    """
+    table, area = as_table(sites, "sites"), optional_table(study_area, "study area")
+    with listening(progress):
+        space = Workspace(table, area, work_crs=work_crs)
+        rules = analysis.ZoneRules(
+            districts=districts,
+            islands=islands,
+            max_distance=space.optional_length(max_distance, "max_distance"),
+            duplicate_tolerance=space.length(
+                duplicate_tolerance, "duplicate_tolerance", zero_allowed=True
+            ),
+        )
+        layers = space.bring(table), space.bring_optional(area)
+        return space.frame(analysis.uncovered_land(*layers, rules))

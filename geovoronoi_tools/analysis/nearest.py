@@ -1,0 +1,61 @@
+"""The nearest sites to each demand point."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..core.errors import InputError, require_count
+from ..core.feedback import stage, warn
+from ..core.jit import job_of_size
+from ..core.points import Array
+from ..core.site_index import SiteIndex
+from .layers import Layer
+from .results import Result
+
+
+def _first_of_each_row(rows: Array, distances: Array, k: int) -> tuple[Array, Array]:
+    """Keep each site's nearest point alone, and then the k nearest sites."""
+    order = np.argsort(rows, axis=1, kind="stable")
+    repeated = np.zeros(rows.shape, bool)
+    in_order = np.take_along_axis(rows, order, axis=1)
+    np.put_along_axis(repeated, order[:, 1:], in_order[:, 1:] == in_order[:, :-1], axis=1)
+    kept = np.argsort(repeated, axis=1, kind="stable")[:, :k]
+    return np.take_along_axis(rows, kept, axis=1), np.take_along_axis(distances, kept, axis=1)
+
+
+def nearest_facility(
+    demand: Layer, sites: Layer, k: int = 1, max_distance: float | None = None
+) -> Result:
+    """Up to k features for each demand row, nearest site first; one with no site if it has none."""
+    require_count("k", k)
+    site_xy, site_rows = sites.points("they serve nobody")
+    xy, rows = demand.points("they get no site", required=False)
+    if len(multipoints := np.unique(rows[1:][np.diff(rows) == 0])):
+        raise InputError(
+            f"The {demand.name} has several points in {demand.name_rows(multipoints)}. "
+            "Split multipoints into single points first."
+        )
+    members = np.sort(np.bincount(site_rows))[::-1]
+    k = min(k, np.count_nonzero(members))
+    with job_of_size(len(site_xy)):
+        with stage(0.0, 0.3, "Indexing sites"):
+            index = SiteIndex(site_xy)
+        with stage(0.3, 1.0, "Searching"):
+            found, distance = index.nearest(xy, int(members[: k - 1].sum()) + 1)
+    found = site_rows[found]
+    if found.shape[1] > k:
+        found, distance = _first_of_each_row(found, distance, k)
+    if len(rows) < len(demand):
+        placed = found, distance
+        found, distance = np.full((len(demand), k), -1), np.full((len(demand), k), np.nan)
+        found[rows], distance[rows] = placed
+    row, rank = np.repeat(np.arange(len(demand)), k), np.tile(np.arange(1, k + 1), len(demand))
+    found, distance = found.ravel(), distance.ravel()
+    missed = ~(distance <= (np.inf if max_distance is None else max_distance))
+    if missed.any():
+        if len(beyond := row[missed & (rank == 1) & (found >= 0)]):
+            warn(f"No site is within max_distance of {demand.name_rows(beyond)}: they get no site.")
+        kept = ~missed | (rank == 1)
+        found[missed], distance[missed], rank[missed] = -1, np.nan, -1
+        row, found, distance, rank = row[kept], found[kept], distance[kept], rank[kept]
+    return Result(None, row, {"site_id": found, "site_dist": distance, "rank": rank}, ("site_id",))

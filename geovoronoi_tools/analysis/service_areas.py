@@ -1,0 +1,221 @@
+"""Each site's nearest-facility zone, cut to a study area."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..core.clusters import holders_within
+from ..core.errors import InputError, require_choice
+from ..core.feedback import stage, warn
+from ..core.jit import job_of_size
+from ..core.points import Array
+from ..core.site_index import SiteIndex
+from .cells import Zones, nearest_zones, out_of_reach, reach_of
+from .demand import Demand, read_demand, total_by_zone
+from .layers import Layer, Points
+from .polygons import collector_paused, merge, single_parts
+from .results import Result
+from .study_area import Region, extent_with_margin
+from .territories import ISLANDS, Territory, divide
+from .vertices import share_touching_vertices
+
+DUPLICATES = ("first", "share", "error")
+
+
+@dataclass(frozen=True)
+class ZoneRules:
+    """How land is given out. Lengths are in the plane's unit."""
+
+    districts: bool = False
+    islands: str = "nearest"
+    max_distance: float | None = None
+    duplicates: str = "first"
+    duplicate_tolerance: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_choice("islands", self.islands, ISLANDS)
+        require_choice("duplicates", self.duplicates, DUPLICATES)
+
+
+@dataclass
+class _Tally:
+    """Zones and their measures, for positions, then for rows, then for groups of rows."""
+
+    polygons: Array
+    area: Array
+    max_dist: Array
+    demand: Array
+
+    def take(self, index: Array) -> _Tally:
+        return _Tally(*(values[index] for values in vars(self).values()))
+
+    def merged(self, group: Array, count: int) -> _Tally:
+        polygons, max_dist = merge(self.polygons, group, count), np.full(count, np.nan)
+        np.fmax.at(max_dist, group, self.max_dist)
+        demand = np.bincount(group, self.demand, count).astype(np.float64)
+        return _Tally(polygons, shapely.area(polygons), max_dist, demand)
+
+
+def _territories(
+    xy: Array, study_area: Layer | None, rules: ZoneRules
+) -> tuple[list[Territory], Array]:
+    """The territories, and each position's holder within the tolerance. Only holders compete."""
+    everyone = np.arange(len(xy))
+    if study_area is not None:
+        territories = divide(study_area, xy, rules.districts, rules.islands)
+    elif rules.districts:
+        raise InputError("districts needs a study area, with one feature for each district.")
+    else:
+        territories = [Territory(Region(extent_with_margin(xy)), everyone)]
+    if not rules.duplicate_tolerance:
+        return territories, everyone
+    holder = holders_within(xy, rules.duplicate_tolerance)
+    return [Territory(land, np.unique(holder[members])) for land, members in territories], holder
+
+
+def _cut_zones(xy: Array, territories: list[Territory], rules: ZoneRules) -> Zones:
+    """The zones in all territories. A position may have several, or none."""
+    ends = np.cumsum([0, *(len(members) for _, members in territories)]) / max(
+        1, sum(len(members) for _, members in territories)
+    )
+    found = []
+    for i, (region, members) in enumerate(territories):
+        if len(members) == 0:
+            continue
+        with stage(ends[i], ends[i + 1]):
+            zones = nearest_zones(xy.take(members, axis=0), region, rules.max_distance)
+        found.append(zones._replace(site=members[zones.site], holder=members[zones.holder]))
+    if not found:
+        raise InputError("No site is in any district. Check the CRS of both layers.")
+    if len(found) == 1:
+        return found[0]
+    zones = Zones(*(np.concatenate(field) for field in zip(*found, strict=True)))
+    if rules.districts:
+        border = zones.on_border
+        zones.polygons[border] = share_touching_vertices(zones.polygons[border])
+    return zones
+
+
+def _tally_positions(zones: Zones, count: int) -> _Tally:
+    tally = _Tally(zones.polygons, zones.area, zones.max_dist, np.zeros(len(zones.site)))
+    if len(zones.site) != count or np.bincount(zones.site).max() > 1:
+        return tally.merged(zones.site, count)
+    place = np.empty(count, np.intp)
+    place[zones.site] = np.arange(count)
+    return tally.take(place)
+
+
+def _serving_positions(
+    demand: Demand, xy: Array, territories: list[Territory], reach: float | None
+) -> Array:
+    """The position that serves each demand point, or -1. By distance, so a border counts once."""
+    serving = np.full(len(demand.xy), -1)
+    by_x = np.argsort(demand.xy[:, 0]) if len(territories) > 1 else None
+    sorted_x = None if by_x is None else demand.xy[by_x, 0]
+    for region, members in territories:
+        points = np.arange(len(serving))
+        if by_x is not None and sorted_x is not None:
+            x0, _, x1, _ = region.bounds
+            points = by_x[np.searchsorted(sorted_x, x0) : np.searchsorted(sorted_x, x1, "right")]
+        points = points[(serving[points] < 0) & region.covers(demand.xy[points])]
+        if len(members) and len(points):
+            nearest, distance = SiteIndex(xy[members]).nearest(demand.xy[points])
+            in_reach = distance[:, 0] <= (np.inf if reach is None else reach)
+            serving[points[in_reach]] = members[nearest[in_reach, 0]]
+    return serving
+
+
+def _holder_rows(sites: Layer, points: Points, holder: Array, duplicates: str) -> Array:
+    """For each row, the other row that holds its position, or -1."""
+    held = np.flatnonzero(points.rows[holder] != points.rows)
+    same_as = np.full(len(sites), -1)
+    same_as[points.rows[held]] = points.rows[holder[held]]
+    if len(held) and duplicates != "share":
+        repeats = (
+            f"Sites repeat an earlier position in {sites.name_rows(np.flatnonzero(same_as >= 0))}"
+        )
+        if duplicates == "error":
+            raise InputError(f'{repeats}. Remove them, or set duplicates to "first" or "share".')
+        warn(f"{repeats}: the first has the zone, and the column same_as names it.")
+    return same_as
+
+
+def _warn_of_empty_zones(sites: Layer, points: Points, area: Array, same_as: Array) -> None:
+    if not area.any():
+        warn("No zone has any land. Check the CRS of both layers, and max_distance.")
+        return
+    empty = np.zeros(len(sites), bool)
+    empty[points.rows] = True
+    empty &= (area == 0) & (same_as < 0)
+    if empty.any():
+        named = sites.name_rows(np.flatnonzero(empty))
+        warn(f"Sites serve no land of the study area in {named}: their zones are empty.")
+
+
+def service_areas(
+    sites: Layer,
+    study_area: Layer | None,
+    rules: ZoneRules,
+    *,
+    groups: Array | None = None,
+    demand: Layer | None = None,
+    demand_weight: Any = None,
+) -> Result:
+    """A zone for each site; or for each of the `groups`, numbered from 0, that rows are put in."""
+    if demand is None and demand_weight is not None:
+        raise InputError("demand_weight needs a demand layer to take its values from.")
+    points = sites.points("their zones are empty")
+    xy, rows = points
+    wanted = None if demand is None else read_demand(demand, demand_weight)
+    split = 0.9 if wanted is None else 0.6
+    with job_of_size(len(xy)), collector_paused():
+        with stage(0.0, 0.05, "Preparing the study area"):
+            territories, holder = _territories(xy, study_area, rules)
+        with stage(0.05, split):
+            zones = _cut_zones(xy, territories, rules)
+        exact_holder = np.arange(len(xy))
+        exact_holder[zones.site] = zones.holder
+        holder = exact_holder[holder]
+        same_as = _holder_rows(sites, points, holder, rules.duplicates)
+        tally = _tally_positions(zones, len(xy))
+        if wanted is not None:
+            with stage(split, 0.9, "Adding up demand"):
+                serving = _serving_positions(wanted, xy, territories, rules.max_distance)
+                tally.demand = total_by_zone(wanted, serving, tally.polygons)
+    if rules.duplicates == "share":
+        tally = tally.take(holder)
+        tally.demand /= np.bincount(holder)[holder]
+        moved = (xy != xy[holder]).any(axis=1)
+        tally.max_dist[moved] = reach_of(tally.polygons[moved], xy[moved])
+    with stage(0.9, 1.0, "Merging zones"):
+        if len(rows) != len(sites) or (np.diff(rows) != 1).any():
+            tally = tally.merged(rows, len(sites))
+        _warn_of_empty_zones(sites, points, tally.area, same_as)
+        first_rows, extra = np.arange(len(sites)), {}
+        if groups is not None:
+            _, first_rows, members = np.unique(groups, return_index=True, return_counts=True)
+            tally, extra = tally.merged(groups, len(members)), {"n_sites": members}
+    columns = {**extra, "zone_area": tally.area, "max_dist": tally.max_dist}
+    if wanted is not None:
+        columns["demand"] = tally.demand
+    if groups is None and (same_as >= 0).any():
+        columns["same_as"] = same_as
+    return Result(tally.polygons, first_rows, columns, ("same_as",))
+
+
+def uncovered_land(sites: Layer, study_area: Layer | None, rules: ZoneRules) -> Result:
+    """The single polygons that are in no zone: out of reach, or in a district with no site."""
+    xy, _ = sites.points("they cover nothing")
+    left = []
+    with job_of_size(len(xy)):
+        for region, members in _territories(xy, study_area, rules)[0]:
+            if len(members) == 0:
+                left.append(region.polygon)
+            elif rules.max_distance is not None:
+                left.append(out_of_reach(xy[members], region, rules.max_distance))
+    polygons, _ = single_parts(np.array(left, dtype=object), 2)
+    return Result(polygons, None, {"zone_area": shapely.area(polygons)})

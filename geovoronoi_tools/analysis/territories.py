@@ -1,0 +1,81 @@
+"""Which sites compete for which land: districts, and islands that keep to their own sites."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ..core.feedback import warn
+from ..core.points import Array
+from .layers import Layer
+from .polygons import dissolve, repair
+from .study_area import Region, area_features, whole_region
+
+ISLANDS = ("nearest", "own")
+
+
+class Territory(NamedTuple):
+    """Land, and the positions that compete for it, in order. There may be none."""
+
+    region: Region
+    members: Array
+
+
+def _members_of(polygons: Array, xy: Array) -> list[Array]:
+    """The points in each polygon. One on a shared border goes to the first."""
+    polygon, point = shapely.STRtree(shapely.points(xy)).query(polygons, "intersects")
+    point, first = np.unique(point, return_index=True)
+    home = polygon[first]
+    order = np.argsort(home, kind="stable")
+    return np.split(point[order], np.searchsorted(home[order], np.arange(1, len(polygons))))
+
+
+def _without_overlaps(features: Array, layer: Layer) -> Array:
+    later, earlier = shapely.STRtree(features).query(features, "intersects")
+    later, earlier = later[earlier < later], earlier[earlier < later]
+    overlap = shapely.relate_pattern(features[later], features[earlier], "2********")
+    later, earlier = later[overlap], earlier[overlap]
+    rows, trimmed = np.unique(later), features.copy()
+    for row in rows:
+        trimmed[row] = shapely.difference(features[row], dissolve(features[earlier[later == row]]))
+    trimmed[rows] = repair(trimmed[rows])
+    # Rounding along a shared border is not worth a warning.
+    rows = rows[shapely.area(trimmed[rows]) < (1 - 1e-9) * shapely.area(features[rows])]
+    if len(rows):
+        warn(
+            f"Districts overlap earlier ones in {layer.name_rows(rows)}: the first keeps the land."
+        )
+    return trimmed
+
+
+def _districts(layer: Layer, xy: Array) -> list[Territory]:
+    features = _without_overlaps(area_features(layer), layer)
+    members = _members_of(features, xy)
+    has_land = ~shapely.is_empty(features)
+    unserved = np.flatnonzero(has_land & (np.array([len(inside) for inside in members]) == 0))
+    if len(unserved):
+        warn(f"Districts have no site in {layer.name_rows(unserved)}: no zone covers them.")
+    return [Territory(Region(features[row]), members[row]) for row in np.flatnonzero(has_land)]
+
+
+def _split_islands(territory: Territory, xy: Array) -> list[Territory]:
+    parts, everyone = territory.region.parts, territory.members
+    members = _members_of(parts, xy[everyone])
+    served = np.array([len(inside) > 0 for inside in members])
+    split = [Territory(Region(parts[i]), everyone[members[i]]) for i in np.flatnonzero(served)]
+    if not served.all():
+        split.append(Territory(Region(shapely.multipolygons(parts[~served])), everyone))
+    return split
+
+
+def divide(study_area: Layer, xy: Array, districts: bool, islands: str) -> list[Territory]:
+    """The study area as territories that do not overlap."""
+    if districts:
+        territories = _districts(study_area, xy)
+    else:
+        territories = [Territory(whole_region(study_area), np.arange(len(xy)))]
+    if islands == "own":
+        return [piece for territory in territories for piece in _split_islands(territory, xy)]
+    return territories

@@ -1,0 +1,40 @@
+"""Delaunay triangles as polygons."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..core.feedback import stage, warn
+from ..core.points import Array
+from ..core.ring_sets import Rings
+from ..core.triangulation import delaunay
+from .layers import Layer
+from .polygons import polygons_from
+from .results import Result
+
+_CORNERS = ("site_a", "site_b", "site_c")
+
+
+def triangle_polygons(vertices: Array, triangles: Array) -> Array:
+    """A polygon for each row of three vertex numbers. Vertices may have a height."""
+    count = len(triangles)
+    coords = vertices.take(triangles[:, [0, 1, 2, 0]].ravel(), axis=0)
+    return polygons_from(Rings(coords, 4 * np.arange(count + 1), np.arange(count)), count)
+
+
+def delaunay_triangles(points: Layer) -> Result:
+    """The triangles, counter-clockwise, with the rows of their corners."""
+    xy, rows = points.points("they are in no triangle")
+    with stage(0.0, 0.3):
+        triangulation = delaunay(xy)
+    repeats = np.unique(rows[triangulation.representative != np.arange(len(xy))])
+    if len(repeats):
+        warn(
+            f"Points repeat an earlier position in {points.name_rows(repeats)}: the first is used."
+        )
+    if len(triangulation.triangles) == 0:
+        warn("There are no triangles: the points are fewer than three, or all in one line.")
+    with stage(0.3, 1.0, "Building polygons"):
+        polygons = triangle_polygons(xy, triangulation.triangles)
+    corners = rows[triangulation.triangles].T
+    return Result(polygons, None, dict(zip(_CORNERS, corners, strict=True)), _CORNERS)
