@@ -29,7 +29,7 @@ def map_nearest(
     `site_rows` holds each demand point's site, or -1. The (2, m) pairs of site rows in
     `neighbours` get different colours. Both layers are in one CRS.
     """
-    frame = MapFrame([demand, sites.geometry], title)
+    frame = MapFrame([sites.geometry, demand], title)
     points = shapely.centroid(demand.to_numpy())
     site_points = sites.geometry.to_numpy()
     demand_xy, site_xy = shapely.bounds(points)[:, :2], shapely.bounds(site_points)[:, :2]

@@ -1,0 +1,50 @@
+"""The `geovoronoi-tools` command: read, call the adapter, write, report.
+
+Commands import what is heavy inside their bodies, so that `--help` answers at once.
+"""
+
+from __future__ import annotations
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from .delaunay import delaunay
+from .nearest import nearest
+from .service_areas import service_areas
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (service_areas, nearest, delaunay):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"geovoronoi-tools {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common_options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Exact Voronoi and Delaunay tools for GIS."""
+
+
+def main() -> None:
+    """Run the command line."""
+    # A place name that the console's code page lacks must not fail a finished job.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    app(prog_name="geovoronoi-tools")

@@ -1,0 +1,119 @@
+"""A command's inputs and outputs, checked against each other before any work starts."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from itertools import combinations
+from pathlib import Path
+from typing import NamedTuple
+
+import geopandas as gpd
+
+from ..core.errors import InputError
+from ..io.geopackage import existing_tables
+from ..io.layers import read_source
+from ..io.maps import MAP_SUFFIXES
+from ..io.output import check_writable, require_suffix, same_file
+from ..io.source import Source
+from ..io.vector_writer import check_layer_output, write_layer
+from .summary import Summary, counted
+
+
+class Target(NamedTuple):
+    """A layer to write."""
+
+    path: Path
+    layer: str | None = None
+
+    @property
+    def table(self) -> str:
+        """The layer's name as a GeoPackage compares it."""
+        return (self.layer or self.path.stem).lower()
+
+
+def check_outputs(
+    sources: Sequence[Source | None],
+    targets: Sequence[Target | None],
+    plot: Path | None,
+    overwrite: bool,
+) -> None:
+    """Refuse outputs that would replace an input or each other, or that cannot be written."""
+    wanted = [target for target in targets if target is not None]
+    for target in wanted:
+        for source in sources:
+            if source is not None and _replaces(target, source):
+                remedy = "Choose another name"
+                if _is_geopackage(target.path):
+                    remedy += ", or a new layer with --output-layer"
+                raise InputError(f"Writing {target.path} would replace an input. {remedy}.")
+        check_layer_output(target.path, layer=target.layer, overwrite=overwrite)
+    for first, second in combinations(wanted, 2):
+        separate_layers = _is_geopackage(first.path) and first.table != second.table
+        if same_file(first.path, second.path) and not separate_layers:
+            raise InputError(f"Two results would both go to {first.path}. Give each its own name.")
+    if plot is not None:
+        require_suffix(plot, MAP_SUFFIXES)
+        check_writable(plot, overwrite=overwrite)
+        if any(source is not None and same_file(plot, source.path) for source in sources):
+            raise InputError(f"Writing {plot} would replace an input. Choose another name.")
+
+
+def optional_source(name: str, path: Path | None, **options: str | None) -> Source | None:
+    """The input given by --NAME, with its options --NAME-layer, --NAME-crs and so on."""
+    if path is not None:
+        return Source(path, option_style=f"--{name}-{{}}", **options)
+    for option, value in options.items():
+        if value is not None:
+            raise InputError(f"--{name}-{option} needs --{name}. Give both, or neither.")
+    return None
+
+
+def read(
+    source: Source,
+    summary: Summary,
+    *,
+    needs: Collection[str | None] = (),
+    numeric: str | None = None,
+) -> gpd.GeoDataFrame:
+    """Read an input, check that it has the columns it `needs`, and note how it was understood."""
+    features = read_source(source, numeric=() if numeric is None else (numeric,))
+    if not len(features):
+        raise InputError(f"{source.path} has no rows. Check that it is the right file.")
+    columns = [name for name in features.columns if name != features.geometry.name]
+    for name in (*needs, numeric):
+        if name is not None and name not in columns:
+            raise InputError(
+                f"{source.path} has no column {name!r}. It has: {', '.join(columns) or 'none'}."
+            )
+    facts = [counted(len(features), "row")]
+    if "coordinate_columns" in features.attrs:
+        facts.append("x = {}, y = {}".format(*features.attrs.pop("coordinate_columns")))
+    facts.append("no CRS" if features.crs is None else features.crs.name)
+    summary.add(f"Read {source.path}: {', '.join(facts)}")
+    return features
+
+
+def write(features: gpd.GeoDataFrame, target: Target, summary: Summary, overwrite: bool) -> None:
+    """Write a result, and note where it went."""
+    write_layer(features, target.path, layer=target.layer, overwrite=overwrite)
+    layer = "" if target.layer is None else f", layer {target.layer}"
+    summary.add(f"Wrote {target.path}{layer}: {counted(len(features), 'row')}")
+
+
+def _is_geopackage(path: Path) -> bool:
+    return path.suffix.lower() == ".gpkg"
+
+
+def _replaces(target: Target, source: Source) -> bool:
+    if source.path.is_dir():  # GDAL reads a folder of shapefiles as one dataset
+        inside = target.path.exists() and same_file(target.path.resolve().parent, source.path)
+        return inside and target.path.suffix == ".shp" and source.layer in (None, target.path.stem)
+    if source.path.suffix.lower() in (".dbf", ".shx"):
+        return same_file(target.path, source.path.with_suffix(".shp"))
+    if not same_file(target.path, source.path):
+        return False
+    tables = existing_tables(target.path)
+    if tables is None:
+        return True
+    inputs = tables if source.layer is None else [source.layer]
+    return target.table in {name.lower() for name in inputs}

@@ -1,0 +1,117 @@
+"""The `nearest` command."""
+
+from __future__ import annotations
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from . import options, summary
+from .reporting import reporting
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+
+    from ..io.maps.frame import MapFrame
+
+
+def nearest(
+    demand_path: Annotated[Path, options.input_path("DEMAND", "Customers: a GIS or CSV file.")],
+    sites_path: Annotated[Path, options.input_path("SITES", "Facilities: a GIS or CSV file.")],
+    output: options.Output,
+    k: Annotated[int, typer.Option("--k", "-k", help="How many sites to list for a point.")] = 1,
+    max_distance: Annotated[
+        str | None, options.text("LENGTH", "Ignore sites beyond this, such as 5km or 300ft.")
+    ] = None,
+    site_id: options.SiteId = None,
+    work_crs: options.WorkCrs = None,
+    output_layer: options.OutputLayer = None,
+    plot: options.Plot = None,
+    title: options.Title = "Nearest facility",
+    label: options.Label = None,
+    overwrite: options.Overwrite = False,
+    layer: Annotated[str | None, options.layer_of("DEMAND")] = None,
+    crs: Annotated[str | None, options.crs_of("DEMAND")] = None,
+    x: Annotated[str | None, options.x_of("DEMAND")] = None,
+    y: Annotated[str | None, options.y_of("DEMAND")] = None,
+    encoding: Annotated[str | None, options.encoding_of("DEMAND")] = None,
+    sites_layer: Annotated[str | None, options.layer_of("SITES")] = None,
+    sites_crs: Annotated[str | None, options.crs_of("SITES")] = None,
+    sites_x: Annotated[str | None, options.x_of("SITES")] = None,
+    sites_y: Annotated[str | None, options.y_of("SITES")] = None,
+    sites_encoding: Annotated[str | None, options.encoding_of("SITES")] = None,
+) -> None:
+    """Find the nearest facilities to each demand point, and how far they are."""
+    notes = summary.Summary()
+    with reporting() as reporter:
+        from ..adapter.nearest import nearest_facility
+        from ..io.source import Source
+        from . import files
+
+        demand_source = Source(demand_path, layer, x, y, crs, encoding, "--{}")
+        sites_source = Source(
+            sites_path, sites_layer, sites_x, sites_y, sites_crs, sites_encoding, "--sites-{}"
+        )
+        target = files.Target(output, output_layer)
+        files.check_outputs([demand_source, sites_source], [target], plot, overwrite)
+
+        demand = files.read(demand_source, notes)
+        sites = files.read(sites_source, notes, needs=[site_id, label])
+        rules: dict[str, Any] = {
+            "max_distance": max_distance,
+            "work_crs": work_crs,
+            "progress": reporter.progress,
+        }
+        result = nearest_facility(demand, sites, k=k, site_id=site_id, **rules)
+        _describe(notes, result, len(demand))
+
+        reporter.step("Writing")
+        files.write(result, target, notes, overwrite)
+        if plot is not None:
+            reporter.step("Drawing the map")
+            _map(demand, sites, rules, label or site_id, title).save(plot, overwrite=overwrite)
+            notes.add(f"Wrote {plot}")
+    notes.show()
+
+
+def _describe(notes: summary.Summary, result: gpd.GeoDataFrame, demand_count: int) -> None:
+    unit, column = result.attrs["length_unit"], result.attrs["columns"]["site_dist"]
+    distances = result.loc[~result.index.duplicated(), column].dropna()
+    notes.add(f"Found a site for {len(distances):,} of {summary.counted(demand_count, 'point')}")
+    if len(distances):
+        notes.add(
+            f"Distance to the nearest: median {summary.length(distances.median(), unit)}, "
+            f"longest {summary.length(distances.max(), unit)}"
+        )
+    notes.add(f"In the file, {column} is in {summary.unit_name(unit)}")
+
+
+def _map(
+    demand: gpd.GeoDataFrame,
+    sites: gpd.GeoDataFrame,
+    rules: dict[str, Any],
+    label: str | None,
+    title: str,
+) -> MapFrame:
+    import numpy as np
+
+    from ..adapter.nearest import nearest_facility
+    from ..core.errors import DataWarning
+    from ..io.maps.nearest import map_nearest
+
+    # The map needs row numbers, since ids may repeat, and the runner-up shows which sites compete.
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)  # the main run has given them
+        pairs = nearest_facility(demand.geometry, sites, k=2, **rules)
+    found = pairs[pairs.attrs["columns"]["site_id"]].fillna(-1).astype(int)
+    runner_up = pairs.index.duplicated()
+    site_rows = found[~runner_up].to_numpy()
+    rivals = np.stack([site_rows[pairs.index[runner_up]], found[runner_up]])
+    places = demand.geometry
+    if places.crs is not None and sites.crs is not None:
+        places = places.to_crs(sites.crs)
+    elif places.crs is not None:
+        sites = sites.set_crs(places.crs)
+    return map_nearest(places, sites, site_rows, rivals, label=label, title=title)

@@ -1,0 +1,69 @@
+"""The few lines with which a command ends."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+
+class Summary:
+    """Lines gathered during the work, and printed when the progress bar is gone."""
+
+    def __init__(self) -> None:
+        self._lines: list[str] = []
+
+    def add(self, line: str) -> None:
+        """Add one line."""
+        self._lines.append(line)
+
+    def add_table(self, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+        """Add an indented table whose first column is text and whose others are numbers."""
+        widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+        for name, *numbers in (header, *rows):
+            cells = [name.ljust(widths[0]), *map(str.rjust, numbers, widths[1:])]
+            self.add("  " + "  ".join(cells))
+
+    def show(self) -> None:
+        """Print the lines to standard output."""
+        print("\n".join(self._lines))
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun, as in "1 row" and "1,986 rows"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def number(value: float) -> str:
+    """A value with at least four significant digits and no exponent."""
+    if not math.isfinite(value):
+        return "-"
+    if value == round(value):
+        return f"{value:,.0f}"
+    return f"{value:,.{max(0, 3 - math.floor(math.log10(abs(value))))}f}"
+
+
+def unit_name(unit: str | None) -> str:
+    """A length unit in the plural."""
+    if unit is None:
+        return "coordinate units"
+    return unit.replace("foot", "feet") if "foot" in unit else f"{unit}s"
+
+
+def length(value: float, unit: str | None) -> str:
+    """A length with its unit; metres become kilometres when there are many."""
+    if unit == "metre":
+        return f"{number(value / 1e3)} km" if value >= 1e3 else f"{number(value)} m"
+    return f"{number(value)} {_short_name(unit)}"
+
+
+def area(value: float, unit: str | None) -> str:
+    """An area with its unit; square metres become square kilometres when there are many."""
+    if unit == "metre":
+        return f"{number(value / 1e6)} km²" if value >= 1e6 else f"{number(value)} m²"
+    return f"{number(value)} sq {_short_name(unit)}"
+
+
+def _short_name(unit: str | None) -> str:
+    if unit is None:
+        return "units"
+    return "ft" if "foot" in unit else unit_name(unit)
