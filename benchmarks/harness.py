@@ -1,0 +1,70 @@
+"""What the topics share: timing, inputs and the rows of the table."""
+
+import gc
+import importlib
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+CHECKOUT = Path(__file__).resolve().parent.parent
+REPEATS = 3
+
+
+class Skipped(Exception):
+    """The topic needs something that this machine lacks."""
+
+
+class Row(NamedTuple):
+    work: str
+    ours: str
+    beside: str
+    result: str
+    target: str
+    met: bool
+
+
+def best_times(*jobs):
+    """Each job's shortest time after a warm-up. They take turns, so a busy spell hits them all."""
+    seconds = [[] for _ in jobs]
+    for _ in range(1 + REPEATS):
+        for job, times in zip(jobs, seconds, strict=True):
+            gc.collect()
+            start = time.perf_counter()
+            result = job()
+            times.append(time.perf_counter() - start)
+            del result  # Freeing a million polygons is not part of making them.
+    return [min(times[1:]) for times in seconds]
+
+
+def race(work, ours, peer, theirs, *, check, target):
+    """Check that two jobs agree, then time them. Ours should be `target` times as fast."""
+    check(ours(), theirs())
+    our_time, their_time = best_times(ours, theirs)
+    ratio = their_time / our_time
+    beside = f"{peer}: {their_time:.3f} s"
+    result = f"{ratio:.2f} x faster"
+    return Row(work, f"{our_time:.3f} s", beside, result, f"{target:g} x", ratio >= target)
+
+
+def scaled(count, scale):
+    return max(100, round(count * scale))
+
+
+def uniform(count, seed=0):
+    return np.random.default_rng(seed).random((count, 2))
+
+
+def import_peer(name):
+    try:
+        return importlib.import_module(name)
+    except ImportError as error:
+        raise Skipped(f'{name} is missing; pip install ".[bench]"') from error
+
+
+def shared_file(name):
+    path = CHECKOUT.parent / "shared" / "data" / name
+    if not path.exists():
+        raise Skipped(f"../shared/data/{name} is missing")
+    return path
