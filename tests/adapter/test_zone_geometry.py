@@ -20,6 +20,7 @@ from layouts import (
     motions,
     ring,
     robustness_points,
+    rotated,
     small_grids,
     uniform,
 )
@@ -115,6 +116,28 @@ def test_capped_zones_and_uncovered_land_tile_the_area(xy, move, reach):
     slack = rounding_of(area) * (zones.length.sum() + gaps.length.sum())
     assert zones.area.sum() + gaps.area.sum() == pytest.approx(area.area, rel=0, abs=slack)
     assert zones["max_dist"].max(skipna=True) <= reach + rounding_of(area) or zones.is_empty.all()
+
+
+def test_no_land_is_lost_where_a_turned_comb_lies_along_many_edges():
+    def move(xy):
+        return rotated(xy, 45) * 1000 + (0.1, -0.7)
+
+    x = [1, 2, 2, 3, 0, 2, 0, 5, 5, 0, 4, 5, 6]
+    y = [2, 4, 2, 4, 6, 1, 3, 2, 1, 2, 2, 0, 0]
+    xy, area = move(np.column_stack([x, y])), shapely.transform(AREAS["comb"], move)
+    check_zones(xy, shapes(zones_of(xy, area)), area)
+
+
+@pytest.mark.parametrize(
+    ("xy", "name", "shift", "reach"),
+    [
+        ([(4, 1), (4, 3), (4, 5), (2, 6), (6, 0), (6, 1)], "through_vertices", (0.1, -0.7), 1),
+        ([(2, 6), (4, 4), (0, 1), (3, 3), (6, 5), (5, 5)], "comb", (0, 0), 0.5**0.5),
+    ],
+)
+def test_circles_that_barely_touch_do_not_overlap(xy, name, shift, reach):
+    area = shapely.transform(AREAS[name], lambda ring: rotated(ring, 45) + shift)
+    check_coverage(shapes(zones_of(rotated(xy, 45) + shift, area, max_distance=reach)))
 
 
 def test_uncovered_land_shares_its_vertices_with_the_zones():
