@@ -15,6 +15,7 @@ assert (package / "py.typed").exists()
 zones = geopandas.read_file("zones.gpkg")
 greece = geopandas.read_file("greece.geojson")
 assert len(zones) == len(geopandas.read_file("airports.csv"))
+zones = zones[zones["zone_area"] > 0]  # An empty zone is written with no geometry.
 assert zones.is_valid.all()
 covered = shapely.area(zones.geometry.array).sum() / shapely.area(greece.geometry.array).sum()
 assert abs(covered - 1) < 1e-4, f"the zones cover {covered:.4%} of Greece"

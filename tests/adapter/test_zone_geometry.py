@@ -118,7 +118,7 @@ def test_capped_zones_and_uncovered_land_tile_the_area(xy, move, reach):
     assert zones["max_dist"].max(skipna=True) <= reach + rounding_of(area) or zones.is_empty.all()
 
 
-def test_no_land_is_lost_where_a_turned_comb_lies_along_many_edges():
+def test_a_turned_comb_that_lies_along_many_edges_is_tiled():
     def move(xy):
         return rotated(xy, 45) * 1000 + (0.1, -0.7)
 
