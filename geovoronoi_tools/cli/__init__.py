@@ -5,6 +5,7 @@ Commands import what is heavy inside their bodies, so that `--help` answers at o
 
 from __future__ import annotations
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -47,4 +48,9 @@ def main() -> None:
     # A place name that the console's code page lacks must not fail a finished job.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-    app(prog_name="geovoronoi-tools")
+    # Most of a small job is importing, and the collector would scan those objects again and again.
+    gc.set_threshold(500_000)
+    try:
+        app(prog_name="geovoronoi-tools")
+    finally:
+        gc.freeze()  # nor need it scan them at exit

@@ -17,7 +17,8 @@ _INTERRUPTED = 130
 _SECONDS_BEFORE_BAR = 1.0
 # Not inside quotes, paths or lists, where the word would be the user's own.
 _KEYWORD = re.compile(
-    r"(?<!\S)(?<!, )(?<!: )(max_distance|demand_weight|duplicate_tolerance|work_crs)=?(?=[.,]?(\s|$))"
+    r"(?<!\S)(?<!, )(?<!: )(max_distance|demand_weight|duplicate_tolerance|work_crs)"
+    r"=?(?=[.,]?(\s|$))"
 )
 _CHOICE = re.compile(r"""\b(duplicates|islands)=["'](\w+)["']""")
 
