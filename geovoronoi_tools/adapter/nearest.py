@@ -28,7 +28,7 @@ def nearest_facility(
     Each row is repeated for its `k` nearest sites, nearest first, or for as many as are within
     `max_distance`. A row with no site in reach stays, with nulls. Of equally near sites, the one
     with the least x (then y) comes first. `site_id` is the site's index label, or its value in
-    the column given. The demand keeps its own geometry and CRS.
+    the column given. The result is in the sites' CRS.
 
     >>> found = nearest_facility([(0, 3), (9, 0)], [(0, 0), (10, 0)])
     >>> found.site_id.tolist(), found.site_dist.tolist()
@@ -37,7 +37,9 @@ def nearest_facility(
     points, table = as_table(demand, "demand points"), as_table(sites, "sites")
     ids = table.ids(site_id)
     with listening(progress), collector_paused():
-        space = Workspace(table, points, work_crs=work_crs)
-        reach = space.optional_length(max_distance, "max_distance")
-        result = analysis.nearest_facility(space.bring(points), space.bring(table), k, reach)
-        return space.frame(result, ids, source=points)
+        work = Workspace(table, points, work_crs=work_crs)
+        reach = work.optional_length(max_distance, "max_distance")
+        result = analysis.nearest_facility(
+            work.layer(points), work.layer(table), work.space, k, reach
+        )
+        return work.frame(result, ids, source=points)

@@ -38,21 +38,22 @@ class Table:
             )
         return self.attributes[name]
 
-    def values(self, source: Any, option: str) -> Array | None:
-        """The values of a named column, or those given, with None or NaN for a missing one."""
+    def numbers(self, source: Any, option: str) -> Array | None:
+        """A float for each row, from a named column or from the values given. NaN if missing."""
         if source is None:
             return None
         if isinstance(source, str):
-            source = self.column(source, option)
+            source, option = self.column(source, option), f"The {option} column {source!r}"
         if isinstance(source, pd.Series):
             index = self.attributes.index
-            if len(source) == len(index) and not source.index.equals(index):
-                if index.is_unique and set(source.index) == set(index):
-                    source = source.loc[index]
+            shuffled = len(source) == len(index) and not source.index.equals(index)
+            if shuffled and index.is_unique and index.isin(source.index).all():
+                source = source.loc[index]
             if pd.api.types.is_numeric_dtype(source):
-                return np.asarray(source.to_numpy(np.float64, na_value=np.nan))
-            return np.asarray(source.astype(object).where(source.notna(), None))
-        return np.asarray(source)
+                source = source.to_numpy(np.float64, na_value=np.nan)
+            else:
+                source = source.astype(object).where(source.notna(), None)
+        return self.layer.numbers(source, option)
 
     def ids(self, column: Any) -> pd.Index:
         """What other tables call these rows: a column's values, or the index."""
@@ -102,13 +103,10 @@ def _with_gaps(values: Any, missing: Array) -> Any:
     """The values with nulls, in a type that keeps whole numbers whole."""
     if not missing.any():
         return values
-    filled = (
-        pd.array(values, copy=True)
-        if values.dtype.kind in "biu"
-        else pd.Series(values).array.copy()
-    )
-    filled[missing] = None
-    return filled
+    column = pd.Series(values)
+    if column.dtype.kind in "biu":
+        column = column.convert_dtypes()
+    return column.mask(missing).array
 
 
 def _new_column(values: Array, ids: pd.Index | None) -> Any:

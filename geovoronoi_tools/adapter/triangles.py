@@ -30,5 +30,5 @@ def delaunay(
     table = as_table(points, "points")
     ids = table.ids(site_id)
     with listening(progress):
-        space = Workspace(table, work_crs=work_crs)
-        return space.frame(delaunay_triangles(space.bring(table)), ids)
+        work = Workspace(table, work_crs=work_crs)
+        return work.frame(delaunay_triangles(work.layer(table), work.space), ids)

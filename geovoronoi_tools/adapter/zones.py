@@ -61,32 +61,33 @@ def service_areas(
     table = as_table(sites, "sites")
     area, wanted = optional_table(study_area, "study area"), optional_table(demand, "demand")
     groups = None if by is None else pd.factorize(table.column(by, "by"), use_na_sentinel=False)[0]
-    weights = demand_weight if wanted is None else wanted.values(demand_weight, "demand_weight")
+    weights = demand_weight if wanted is None else wanted.numbers(demand_weight, "demand_weight")
     ids = table.ids(site_id)
     with listening(progress):
-        space = Workspace(table, area, work_crs=work_crs)
+        work = Workspace(table, area, demand=wanted, work_crs=work_crs)
         rules = analysis.ZoneRules(
             districts=districts,
             islands=islands,
-            max_distance=space.optional_length(max_distance, "max_distance"),
+            max_distance=work.optional_length(max_distance, "max_distance"),
             duplicates=duplicates,
-            duplicate_tolerance=space.length(
+            duplicate_tolerance=work.length(
                 duplicate_tolerance, "duplicate_tolerance", zero_allowed=True
             ),
         )
         with stage(0.0, 0.95):
             result = analysis.service_areas(
-                space.bring(table),
-                space.bring_optional(area),
+                work.layer(table),
+                work.optional_layer(area),
+                work.space,
                 rules,
                 groups=groups,
-                demand=space.bring_optional(wanted),
+                demand=work.optional_layer(wanted),
                 demand_weight=weights,
             )
         if by is None:
-            return space.frame(result, ids)
+            return work.frame(result, ids)
         keys = replace(table, attributes=table.attributes[[by]], geometry_place=None)
-        return space.frame(result, source=keys).reset_index(drop=True)
+        return work.frame(result, source=keys).reset_index(drop=True)
 
 
 def uncovered_land(
@@ -111,14 +112,14 @@ def uncovered_land(
     """
     table, area = as_table(sites, "sites"), optional_table(study_area, "study area")
     with listening(progress):
-        space = Workspace(table, area, work_crs=work_crs)
+        work = Workspace(table, area, work_crs=work_crs)
         rules = analysis.ZoneRules(
             districts=districts,
             islands=islands,
-            max_distance=space.optional_length(max_distance, "max_distance"),
-            duplicate_tolerance=space.length(
+            max_distance=work.optional_length(max_distance, "max_distance"),
+            duplicate_tolerance=work.length(
                 duplicate_tolerance, "duplicate_tolerance", zero_allowed=True
             ),
         )
-        layers = space.bring(table), space.bring_optional(area)
-        return space.frame(analysis.uncovered_land(*layers, rules))
+        layers = work.layer(table), work.optional_layer(area)
+        return work.frame(analysis.uncovered_land(*layers, work.space, rules))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -11,11 +11,12 @@ from ..core.cells import Cells
 from ..core.diagram import dual_of
 from ..core.feedback import stage
 from ..core.hilbert import spatial_order
-from ..core.points import Array, bounds, offsets_of
+from ..core.points import Array, bounds
 from ..core.ring_sets import Rings, farthest_vertex_distance
 from ..core.triangulation import triangulate_in_order
-from .clipping import clip
-from .polygons import dissolve, polygons_from, repair
+from .clipping import clip, clip_polygons
+from .polygons import dissolve, merge, polygons_from, repair, single_parts
+from .space import Space
 from .study_area import Region, frame_around
 
 
@@ -36,45 +37,62 @@ class Zones(NamedTuple):
     on_border: Array
 
 
-def _cells(ordered: Array, region: Region, reach: float | None) -> tuple[Cells, Rings, Array]:
-    with stage(0.0, 0.6, "Triangulating"):
-        triangulation = triangulate_in_order(ordered)
+class _Uncut(NamedTuple):
+    """Cells in the layers' CRS. If they had to be brought back, `source` is each polygon's site."""
+
+    order: Array
+    representative: Array
+    cells: Cells
+    rings: Rings
+    source: Array | None
+
+
+def _uncut_cells(xy: Array, region: Region, space: Space, reach: float | None) -> _Uncut:
+    flat = space.to_plane(xy)
+    with stage(0.0, 0.1, "Triangulating"):
+        order = spatial_order(flat)
+        flat = flat.take(order, axis=0)
+    with stage(0.1, 0.6, "Triangulating"):
+        triangulation = triangulate_in_order(flat)
     with stage(0.6, 0.8, "Building cells"):
         diagram = dual_of(triangulation)
     with stage(0.8, 1.0, "Building cells"):
-        boxes = [region.bounds] if reach is None else [region.bounds, bounds(ordered)]
-        cells = diagram.cells(frame_around(*boxes), reach)
+        frame = frame_around(space.plane_bounds(region), *([] if reach is None else [bounds(flat)]))
+        cells = diagram.cells(frame, reach)
     present = np.flatnonzero(np.diff(cells.offsets))
-    offsets = np.append(cells.offsets[present], cells.offsets[-1])
-    return cells, Rings(cells.coords, offsets, present), diagram.representative
+    rings = Rings(cells.coords, np.append(cells.offsets[present], cells.offsets[-1]), present)
+    way_back = space.way_back(frame, region)
+    moved = (rings, None) if way_back is None else way_back.rings(rings, len(xy))
+    return _Uncut(order, diagram.representative, cells, *moved)
 
 
-def reach_of(polygons: Array, xy: Array) -> Array:
-    """The distance from each point to the farthest point of its polygon."""
-    offsets = offsets_of(shapely.get_num_coordinates(polygons))
-    return farthest_vertex_distance(shapely.get_coordinates(polygons), offsets, xy)
-
-
-def nearest_zones(xy: Array, region: Region, reach: float | None = None) -> Zones:
+def nearest_zones(xy: Array, region: Region, space: Space, reach: float | None = None) -> Zones:
     """The part of the region that is nearest to each position, and within `reach` of it."""
-    order = spatial_order(xy)
-    ordered = xy.take(order, axis=0)
     with stage(0.0, 0.45):
-        cells, rings, representative = _cells(ordered, region, reach)
+        order, representative, cells, rings, source = _uncut_cells(xy, region, space, reach)
+    ordered = xy.take(order, axis=0)
     with stage(0.45, 0.95, "Cutting to the study area"):
-        polygons, changed = clip(rings, len(xy), region, cells.tangled)
+        if source is None:
+            polygons, changed = clip(rings, len(xy), region, cells.tangled)
+        else:
+            parts, cut = clip(rings, len(source), region, np.ones(len(source), bool))
+            polygons, changed = merge(parts, source, len(xy)), np.bincount(source, cut) > 0
     with stage(0.95, 1.0, "Measuring"):
-        max_dist = farthest_vertex_distance(cells.coords, cells.offsets, ordered)
-        max_dist[changed] = reach_of(polygons[changed], ordered[changed])
-    return Zones(order, order[representative], polygons, shapely.area(polygons), max_dist, changed)
+        if source is None:  # a whole cell's vertices are at hand already
+            max_dist = farthest_vertex_distance(cells.coords, cells.offsets, ordered)
+            max_dist[changed] = space.farthest(polygons[changed], ordered[changed])
+        else:
+            max_dist = space.farthest(polygons, ordered)
+    return Zones(order, order[representative], polygons, space.areas(polygons), max_dist, changed)
 
 
-def out_of_reach(xy: Array, region: Region, reach: float) -> Any:
-    """The part of the region that no position reaches.
-
-    Uncut cells are taken away, since cut ones would leave slivers along the boundary.
-    """
-    cells, rings, _ = _cells(xy.take(spatial_order(xy), axis=0), region, reach)
-    polygons = polygons_from(rings, len(xy))
-    polygons[cells.tangled] = repair(polygons[cells.tangled])
-    return shapely.difference(region.polygon, dissolve(polygons))
+def out_of_reach(xy: Array, region: Region, space: Space, reach: float) -> Array:
+    """The parts of the region that no position reaches, with the same vertices as the zones."""
+    uncut = _uncut_cells(xy, region, space, reach)
+    cells = polygons_from(uncut.rings, len(xy if uncut.source is None else uncut.source))
+    invalid = ~shapely.is_valid(cells)
+    cells[invalid] = repair(cells[invalid])
+    reached = dissolve(cells)
+    frame = frame_around(region.bounds, region.bounds if reached.is_empty else reached.bounds)
+    beyond = shapely.difference(shapely.box(*frame), reached)
+    return clip_polygons(single_parts(np.array([beyond]), 2)[0], region)

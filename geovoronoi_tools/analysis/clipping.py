@@ -15,7 +15,7 @@ from ..core.cutting import LIKE_PREVIOUS, NEAR, Cut, cut_rings, place_rings
 from ..core.feedback import stage
 from ..core.points import Array
 from ..core.ring_sets import Rings
-from .polygons import EMPTY, gather, polygons_from
+from .polygons import EMPTY, empty_polygons, gather, polygons_from, rings_from
 from .renoding import renode
 from .study_area import Region
 
@@ -34,10 +34,10 @@ def _linear_rings(rings: Rings) -> Array:
 
 def assemble(pieces: list[Rings], count: int) -> Array | None:
     """Each owner's polygons, from loose outer rings and holes; None if a hole is in no ring."""
-    rings = np.concatenate([_linear_rings(piece) for piece in pieces if len(piece.owner)] or [[]])
     owner = np.concatenate([piece.owner for piece in pieces])
-    if len(rings) == 0:
-        return gather(rings, owner, count)
+    if len(owner) == 0:
+        return empty_polygons(count)
+    rings = np.concatenate([_linear_rings(piece) for piece in pieces if len(piece.owner)])
     is_shell = shapely.is_ccw(rings)
     shells, holes = np.flatnonzero(is_shell), np.flatnonzero(~is_shell)
     parts = shapely.polygons(rings[shells])
@@ -82,6 +82,8 @@ def clip(rings: Rings, count: int, region: Region, suspects: Array | None = None
 
     `suspects` are polygons that may be invalid because of rounding.
     """
+    if len(rings.owner) == 0:
+        return Clipped(empty_polygons(count), np.ones(count, bool))
     with stage(0.0, 0.1):
         places = place_rings(rings, region.boundary)
     tested = places != LIKE_PREVIOUS
@@ -103,3 +105,8 @@ def clip(rings: Rings, count: int, region: Region, suspects: Array | None = None
             result = Clipped(*renode(polygons, np.unique(rings.owner[near]), broken, region))
     polygons[result.changed] = result.polygons
     return Clipped(polygons, result.changed | ~wanted)
+
+
+def clip_polygons(polygons: Array, region: Region) -> Array:
+    """`clip` for valid single polygons."""
+    return clip(rings_from(polygons), len(polygons), region).polygons if len(polygons) else polygons

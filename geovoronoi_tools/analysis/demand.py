@@ -12,6 +12,7 @@ from ..core.feedback import warn
 from ..core.jit import map_with_progress
 from ..core.points import Array
 from .layers import Layer
+from .space import Space
 from .study_area import valid_polygons
 
 _CHUNK = 2_000
@@ -30,34 +31,9 @@ class Demand(NamedTuple):
     polygon_weights: Array
 
 
-def as_numbers(values: Any, what: str, layer: Layer) -> Array:
-    """One float for each of the layer's rows, NaN where it is missing or blank."""
-    cells = np.asarray(values)
-    if cells.shape != (len(layer),):
-        raise InputError(
-            f"{what} must be a column name, or one value for each of the {len(layer):,} rows of "
-            f"the {layer.name}."
-        )
-    if cells.dtype.kind in "biuf":
-        numbers = cells.astype(np.float64)
-    else:
-        numbers = np.full(len(cells), np.nan)
-        for row, cell in enumerate(cells.tolist()):
-            try:
-                numbers[row] = np.nan if cell is None or str(cell).strip() == "" else float(cell)
-            except (TypeError, ValueError):
-                raise InputError(
-                    f"{what} must hold numbers, but has {cell!r} in "
-                    f"{layer.name_rows(np.array([row]))}. Correct it, or leave it blank."
-                ) from None
-    if len(infinite := np.flatnonzero(np.isinf(numbers))):
-        raise InputError(f"{what} is infinite in {layer.name_rows(infinite)}. Correct it.")
-    return numbers
-
-
 def read_demand(layer: Layer, weight: Any) -> Demand:
     """Check a layer of points or polygons. A multipoint's weight is split among its points."""
-    weights = np.ones(len(layer)) if weight is None else as_numbers(weight, "demand_weight", layer)
+    weights = np.ones(len(layer)) if weight is None else layer.numbers(weight, "demand_weight")
     if len(blank := np.flatnonzero(np.isnan(weights))):
         warn(f"demand_weight is missing in {layer.name_rows(blank)}: counted as 0.")
         weights[blank] = 0.0
@@ -69,15 +45,14 @@ def read_demand(layer: Layer, weight: Any) -> Demand:
         )
     polygon_rows, polygons, rest = np.flatnonzero(dimensions == 2), np.empty(0, object), layer
     if len(polygon_rows):
-        only = np.where(dimensions == 2, layer.shapes, None)
-        polygons = valid_polygons(Layer(only, layer.name, layer.labels))[polygon_rows]
-        rest = Layer(np.where(dimensions == 2, None, layer.shapes), layer.name, layer.labels)
+        polygons = valid_polygons(layer.only(dimensions == 2))[polygon_rows]
+        rest = layer.only(dimensions != 2)
     xy, rows = rest.points(None, required=False)
     shares = weights[rows] / np.bincount(rows)[rows] if len(rows) else np.empty(0)
     return Demand(layer, xy, rows, shares, polygons, polygon_rows, weights[polygon_rows])
 
 
-def overlap_areas(polygons: Array, zones: Array) -> tuple[Array, Array, Array]:
+def overlap_areas(polygons: Array, zones: Array, space: Space) -> tuple[Array, Array, Array]:
     """Every polygon and zone that meet, and the area that they share."""
     polygon, zone = shapely.STRtree(zones).query(polygons, "intersects")
     # Most pairs have one inside the other, which is far quicker to see than to intersect.
@@ -92,27 +67,26 @@ def overlap_areas(polygons: Array, zones: Array) -> tuple[Array, Array, Array]:
         prepared = shapely.reverse(outers[used])  # a copy, so that the user's is left as it is
         shapely.prepare(prepared)
         pairs = pairs[shapely.covers(prepared[which], inners[inner[pairs]])]
-        areas[pairs] = shapely.area(inners)[inner[pairs]]
+        areas[pairs] = space.areas(inners)[inner[pairs]]
 
-    def intersect(pairs: Array) -> None:
-        areas[pairs] = shapely.area(
-            shapely.intersection(polygons[polygon[pairs]], zones[zone[pairs]])
-        )
+    def intersect(pairs: Array) -> Any:
+        return shapely.intersection(polygons[polygon[pairs]], zones[zone[pairs]])
 
     rest = np.flatnonzero(np.isnan(areas))
-    map_with_progress(intersect, np.array_split(rest, len(rest) // _CHUNK + 1), threads=True)
+    chunks = np.array_split(rest, len(rest) // _CHUNK + 1)
+    areas[rest] = space.areas(np.concatenate(map_with_progress(intersect, chunks, threads=True)))
     return polygon, zone, areas
 
 
-def total_by_zone(demand: Demand, zone_of_point: Array, zones: Array) -> Array:
+def total_by_zone(demand: Demand, zone_of_point: Array, zones: Array, space: Space) -> Array:
     """Each zone's demand, given each point's zone or -1. Warns of what no zone has."""
     served, rows = zone_of_point >= 0, len(demand.layer)
     weights = demand.point_weights
     totals = np.bincount(zone_of_point[served], weights[served], len(zones)).astype(np.float64)
     lost = np.bincount(demand.point_rows[~served], weights[~served], rows).astype(np.float64)
     if len(demand.polygons):
-        polygon, zone, areas = overlap_areas(demand.polygons, zones)
-        shares = areas / shapely.area(demand.polygons)[polygon]
+        polygon, zone, areas = overlap_areas(demand.polygons, zones, space)
+        shares = areas / space.areas(demand.polygons)[polygon]
         totals += np.bincount(zone, shares * demand.polygon_weights[polygon], len(zones))
         outside = 1 - np.bincount(polygon, shares, len(demand.polygons))
         lost[demand.polygon_rows] = demand.polygon_weights * outside * (outside > _NOTICEABLE_LOSS)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ import shapely
 from ..core.errors import InputError
 from ..core.feedback import name_rows, warn
 from ..core.points import Array, as_points
+from .polygons import collector_paused
 
 
 class Points(NamedTuple):
@@ -48,7 +49,10 @@ class Layer:
         """The shapes as shapely geometries."""
         if not self.is_coordinates:
             return self.shapes
-        return np.where(np.isnan(self.shapes).any(axis=1), None, shapely.points(self.shapes))
+        with collector_paused():
+            points = np.asarray(shapely.points(self.shapes), dtype=object)
+        points[np.isnan(self.shapes[:, 0]) | np.isnan(self.shapes[:, 1])] = None
+        return points
 
     def dimensions(self) -> Array:
         """0 for points, 1 for lines, 2 for polygons, and -1 for a missing or empty row."""
@@ -85,3 +89,35 @@ class Layer:
                     f"The {self.name} have no position in {self.name_rows(missing)}: {if_missing}."
                 )
         return Points(as_points(xy, self.name, rows, self.labels), rows)
+
+    def numbers(self, values: Any, what: str) -> Array:
+        """One float for each row, NaN where it is missing or blank."""
+        cells = np.asarray(values)
+        if cells.shape != (len(self),):
+            raise InputError(
+                f"{what} must be a column name, or one value for each of the {len(self):,} rows of "
+                f"the {self.name}."
+            )
+        if cells.dtype.kind in "biuf":
+            numbers = cells.astype(np.float64)
+        else:
+            numbers = np.full(len(cells), np.nan)
+            for row, cell in enumerate(cells.tolist()):
+                try:
+                    numbers[row] = (
+                        np.nan if cell is None or str(cell).strip() == "" else float(cell)
+                    )
+                except (TypeError, ValueError):
+                    raise InputError(
+                        f"{what} must hold numbers, but has {cell!r} in "
+                        f"{self.name_rows(np.array([row]))}. Correct it, or leave it blank."
+                    ) from None
+        if len(infinite := np.flatnonzero(np.isinf(numbers))):
+            raise InputError(f"{what} is infinite in {self.name_rows(infinite)}. Correct it.")
+        return numbers
+
+    def only(self, kept: Array) -> Layer:
+        """The same rows, with no geometry in those that are not kept."""
+        shapes = self.shapes.copy()
+        shapes[~kept] = np.nan if self.is_coordinates else None
+        return replace(self, shapes=shapes)

@@ -9,8 +9,24 @@ from ..core.feedback import stage, warn
 from ..core.jit import job_of_size
 from ..core.points import Array
 from ..core.site_index import SiteIndex
+from .ground import GroundSpace
 from .layers import Layer
 from .results import Result
+from .space import Space
+
+
+def nearest_positions(sites: Array, xy: Array, space: Space, k: int = 1) -> tuple[Array, Array]:
+    """(n, k) the nearest of at least k sites to each point, and the distances to them."""
+    with job_of_size(max(len(sites), len(xy) * k // 4)):
+        with stage(0.0, 0.3, "Indexing sites"):
+            index = SiteIndex(space.to_plane(sites))
+        with stage(0.3, 1.0, "Searching"):
+            found, distance = index.nearest(space.to_plane(xy), k)
+    if isinstance(space, GroundSpace):
+        distance = space.distances(np.repeat(xy, k, axis=0), sites[found.ravel()]).reshape(-1, k)
+        order = np.argsort(distance, axis=1, kind="stable")
+        found, distance = (np.take_along_axis(values, order, 1) for values in (found, distance))
+    return found, distance
 
 
 def _first_of_each_row(rows: Array, distances: Array, k: int) -> tuple[Array, Array]:
@@ -24,7 +40,7 @@ def _first_of_each_row(rows: Array, distances: Array, k: int) -> tuple[Array, Ar
 
 
 def nearest_facility(
-    demand: Layer, sites: Layer, k: int = 1, max_distance: float | None = None
+    demand: Layer, sites: Layer, space: Space, k: int = 1, max_distance: float | None = None
 ) -> Result:
     """Up to k features for each demand row, nearest site first; one with no site if it has none."""
     require_count("k", k)
@@ -36,12 +52,8 @@ def nearest_facility(
             "Split multipoints into single points first."
         )
     members = np.sort(np.bincount(site_rows))[::-1]
-    k = min(k, np.count_nonzero(members))
-    with job_of_size(len(site_xy)):
-        with stage(0.0, 0.3, "Indexing sites"):
-            index = SiteIndex(site_xy)
-        with stage(0.3, 1.0, "Searching"):
-            found, distance = index.nearest(xy, int(members[: k - 1].sum()) + 1)
+    k = min(int(k), int(np.count_nonzero(members)))
+    found, distance = nearest_positions(site_xy, xy, space, int(members[: k - 1].sum()) + 1)
     found = site_rows[found]
     if found.shape[1] > k:
         found, distance = _first_of_each_row(found, distance, k)

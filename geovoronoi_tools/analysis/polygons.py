@@ -73,7 +73,7 @@ def rings_from(polygons: Array) -> Rings:
 
 
 def single_parts(geometries: Array, dimension: int) -> tuple[Array, Array]:
-    """The non-empty points, lines or polygons in some geometries, and the index of each's source."""
+    """The points, lines or polygons in some geometries, and the index of their sources."""
     parts, index = geometries, np.arange(len(geometries))
     while (shapely.get_type_id(parts) >= GeometryType.MULTIPOINT).any():
         parts, source = shapely.get_parts(parts, return_index=True)
@@ -82,14 +82,16 @@ def single_parts(geometries: Array, dimension: int) -> tuple[Array, Array]:
     return parts[kept], index[kept]
 
 
-def gather(parts: Array, owner: Array, count: int) -> Array:
-    """Each owner's single polygons as one geometry, with no check that they are apart."""
+def gather(
+    parts: Array, owner: Array, count: int, make_multi: Any = shapely.multipolygons
+) -> Array:
+    """Each owner's single parts as one geometry, with no check that they are apart."""
     gathered = empty_polygons(count)
     alone = np.bincount(owner, minlength=count)[owner] == 1
     gathered[owner[alone]] = parts[alone]
     if not alone.all():
         order = np.flatnonzero(~alone)[np.argsort(owner[~alone], kind="stable")]
-        shapely.multipolygons(parts[order], indices=owner[order], out=gathered)
+        make_multi(parts[order], indices=owner[order], out=gathered)
     return gathered
 
 

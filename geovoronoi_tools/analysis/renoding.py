@@ -15,6 +15,9 @@ from ..core.feedback import report
 from ..core.points import Array
 from .polygons import merge
 from .study_area import Region
+from .vertices import snap_rings
+
+_MARGIN = 4e-12  # of the coordinates' size: GEOS may snap by 1e-12
 
 
 def _positions(geometry: Any) -> Array:
@@ -22,8 +25,28 @@ def _positions(geometry: Any) -> Array:
 
 
 def _noded_outlines(polygons: Array, region: Region) -> Any:
-    outlines = shapely.get_rings(np.concatenate([polygons, region.parts]))
-    return shapely.union_all(shapely.multilinestrings(outlines))
+    outlines = shapely.get_rings(np.concatenate([region.parts, polygons]))
+    snapped = snap_rings(outlines, shared_edges=True)  # near ties become ties, leaving no slivers
+    return shapely.union_all(shapely.multilinestrings(outlines if snapped is None else snapped))
+
+
+def _keeps_frontier(noded: Any, polygons: Array, changed: Array) -> bool:
+    """Whether the vertices that untouched neighbours share are still there."""
+    others = polygons[~changed]
+    others = others[np.unique(shapely.STRtree(polygons[changed]).query(others)[0])]
+    before, after, theirs = _positions(polygons[changed]), _positions(noded), _positions(others)
+    return bool(np.isin(before[np.isin(before, theirs)], after).all())
+
+
+def _well_inside(faces: Array) -> Array:
+    """A point in each face, out of reach of rounding unless the whole face is a sliver."""
+    marks = shapely.point_on_surface(faces)
+    margin = _MARGIN * np.abs(shapely.bounds(faces)).max(axis=1, initial=0)
+    close = np.flatnonzero(shapely.distance(marks, shapely.boundary(faces)) < margin)
+    cores = shapely.buffer(faces[close], -margin[close], join_style="mitre")
+    has_core = ~shapely.is_empty(cores)
+    marks[close[has_core]] = shapely.point_on_surface(cores[has_core])
+    return np.asarray(marks)
 
 
 def renode(polygons: Array, near: Array, broken: Array, region: Region) -> tuple[Array, Array]:
@@ -33,12 +56,12 @@ def renode(polygons: Array, near: Array, broken: Array, region: Region) -> tuple
     if len(broken):
         changed[shapely.STRtree(polygons[broken]).query(polygons)[0]] = True
     noded = _noded_outlines(polygons[changed], region)
-    if not np.isin(_positions(polygons[changed]), _positions(noded)).all():
-        changed[:] = True  # GEOS had to snap vertices, which untouched neighbours may share
+    if not _keeps_frontier(noded, polygons, changed):
+        changed[:] = True
         noded = _noded_outlines(polygons, region)
     report(0.4)
     faces = shapely.get_parts(shapely.polygonize([noded]))
-    marks = shapely.point_on_surface(faces)
+    marks = _well_inside(faces)
     on_land = region.covers(np.column_stack([shapely.get_x(marks), shapely.get_y(marks)]))
     faces, marks = faces[on_land], marks[on_land]
     report(0.8)

@@ -13,13 +13,14 @@ from ..core.errors import InputError, require_choice
 from ..core.feedback import stage, warn
 from ..core.jit import job_of_size
 from ..core.points import Array
-from ..core.site_index import SiteIndex
-from .cells import Zones, nearest_zones, out_of_reach, reach_of
+from .cells import Zones, nearest_zones, out_of_reach
 from .demand import Demand, read_demand, total_by_zone
 from .layers import Layer, Points
+from .nearest import nearest_positions
 from .polygons import collector_paused, merge, single_parts
 from .results import Result
-from .study_area import Region, extent_with_margin
+from .space import Space
+from .study_area import Region
 from .territories import ISLANDS, Territory, divide
 from .vertices import share_touching_vertices
 
@@ -53,31 +54,28 @@ class _Tally:
     def take(self, index: Array) -> _Tally:
         return _Tally(*(values[index] for values in vars(self).values()))
 
-    def merged(self, group: Array, count: int) -> _Tally:
+    def merged(self, group: Array, count: int, space: Space) -> _Tally:
         polygons, max_dist = merge(self.polygons, group, count), np.full(count, np.nan)
         np.fmax.at(max_dist, group, self.max_dist)
         demand = np.bincount(group, self.demand, count).astype(np.float64)
-        return _Tally(polygons, shapely.area(polygons), max_dist, demand)
+        return _Tally(polygons, space.areas(polygons), max_dist, demand)
 
 
 def _territories(
-    xy: Array, study_area: Layer | None, rules: ZoneRules
+    xy: Array, study_area: Layer | None, space: Space, rules: ZoneRules
 ) -> tuple[list[Territory], Array]:
     """The territories, and each position's holder within the tolerance. Only holders compete."""
-    everyone = np.arange(len(xy))
-    if study_area is not None:
-        territories = divide(study_area, xy, rules.districts, rules.islands)
-    elif rules.districts:
+    if study_area is None and rules.districts:
         raise InputError("districts needs a study area, with one feature for each district.")
-    else:
-        territories = [Territory(Region(extent_with_margin(xy)), everyone)]
+    area = space.default_area(xy) if study_area is None else study_area
+    territories = divide(area, xy, space, rules.districts, rules.islands)
     if not rules.duplicate_tolerance:
-        return territories, everyone
-    holder = holders_within(xy, rules.duplicate_tolerance)
+        return territories, np.arange(len(xy))
+    holder = holders_within(space.to_plane(xy), rules.duplicate_tolerance)
     return [Territory(land, np.unique(holder[members])) for land, members in territories], holder
 
 
-def _cut_zones(xy: Array, territories: list[Territory], rules: ZoneRules) -> Zones:
+def _cut_zones(xy: Array, territories: list[Territory], space: Space, rules: ZoneRules) -> Zones:
     """The zones in all territories. A position may have several, or none."""
     ends = np.cumsum([0, *(len(members) for _, members in territories)]) / max(
         1, sum(len(members) for _, members in territories)
@@ -87,7 +85,7 @@ def _cut_zones(xy: Array, territories: list[Territory], rules: ZoneRules) -> Zon
         if len(members) == 0:
             continue
         with stage(ends[i], ends[i + 1]):
-            zones = nearest_zones(xy.take(members, axis=0), region, rules.max_distance)
+            zones = nearest_zones(xy.take(members, axis=0), region, space, rules.max_distance)
         found.append(zones._replace(site=members[zones.site], holder=members[zones.holder]))
     if not found:
         raise InputError("No site is in any district. Check the CRS of both layers.")
@@ -100,30 +98,32 @@ def _cut_zones(xy: Array, territories: list[Territory], rules: ZoneRules) -> Zon
     return zones
 
 
-def _tally_positions(zones: Zones, count: int) -> _Tally:
+def _tally_positions(zones: Zones, count: int, space: Space) -> _Tally:
     tally = _Tally(zones.polygons, zones.area, zones.max_dist, np.zeros(len(zones.site)))
     if len(zones.site) != count or np.bincount(zones.site).max() > 1:
-        return tally.merged(zones.site, count)
+        return tally.merged(zones.site, count, space)
     place = np.empty(count, np.intp)
     place[zones.site] = np.arange(count)
     return tally.take(place)
 
 
 def _serving_positions(
-    demand: Demand, xy: Array, territories: list[Territory], reach: float | None
+    demand: Demand, xy: Array, territories: list[Territory], space: Space, reach: float | None
 ) -> Array:
     """The position that serves each demand point, or -1. By distance, so a border counts once."""
     serving = np.full(len(demand.xy), -1)
-    by_x = np.argsort(demand.xy[:, 0]) if len(territories) > 1 else None
-    sorted_x = None if by_x is None else demand.xy[by_x, 0]
+    extent = shapely.total_bounds([territory.region.polygon for territory in territories])
+    places = space.beside(demand.xy, Region(shapely.box(*extent)))
+    by_x = np.argsort(places[:, 0]) if len(territories) > 1 else np.arange(len(places))
+    sorted_x = places[by_x, 0]
     for region, members in territories:
-        points = np.arange(len(serving))
-        if by_x is not None and sorted_x is not None:
+        points = by_x
+        if len(territories) > 1:
             x0, _, x1, _ = region.bounds
             points = by_x[np.searchsorted(sorted_x, x0) : np.searchsorted(sorted_x, x1, "right")]
-        points = points[(serving[points] < 0) & region.covers(demand.xy[points])]
+        points = points[(serving[points] < 0) & region.covers(places[points])]
         if len(members) and len(points):
-            nearest, distance = SiteIndex(xy[members]).nearest(demand.xy[points])
+            nearest, distance = nearest_positions(xy[members], places[points], space)
             in_reach = distance[:, 0] <= (np.inf if reach is None else reach)
             serving[points[in_reach]] = members[nearest[in_reach, 0]]
     return serving
@@ -159,6 +159,7 @@ def _warn_of_empty_zones(sites: Layer, points: Points, area: Array, same_as: Arr
 def service_areas(
     sites: Layer,
     study_area: Layer | None,
+    space: Space,
     rules: ZoneRules,
     *,
     groups: Array | None = None,
@@ -174,31 +175,31 @@ def service_areas(
     split = 0.9 if wanted is None else 0.6
     with job_of_size(len(xy)), collector_paused():
         with stage(0.0, 0.05, "Preparing the study area"):
-            territories, holder = _territories(xy, study_area, rules)
+            territories, holder = _territories(xy, study_area, space, rules)
         with stage(0.05, split):
-            zones = _cut_zones(xy, territories, rules)
+            zones = _cut_zones(xy, territories, space, rules)
         exact_holder = np.arange(len(xy))
         exact_holder[zones.site] = zones.holder
         holder = exact_holder[holder]
         same_as = _holder_rows(sites, points, holder, rules.duplicates)
-        tally = _tally_positions(zones, len(xy))
+        tally = _tally_positions(zones, len(xy), space)
         if wanted is not None:
             with stage(split, 0.9, "Adding up demand"):
-                serving = _serving_positions(wanted, xy, territories, rules.max_distance)
-                tally.demand = total_by_zone(wanted, serving, tally.polygons)
+                serving = _serving_positions(wanted, xy, territories, space, rules.max_distance)
+                tally.demand = total_by_zone(wanted, serving, tally.polygons, space)
     if rules.duplicates == "share":
         tally = tally.take(holder)
         tally.demand /= np.bincount(holder)[holder]
         moved = (xy != xy[holder]).any(axis=1)
-        tally.max_dist[moved] = reach_of(tally.polygons[moved], xy[moved])
+        tally.max_dist[moved] = space.farthest(tally.polygons[moved], xy[moved])
     with stage(0.9, 1.0, "Merging zones"):
         if len(rows) != len(sites) or (np.diff(rows) != 1).any():
-            tally = tally.merged(rows, len(sites))
+            tally = tally.merged(rows, len(sites), space)
         _warn_of_empty_zones(sites, points, tally.area, same_as)
         first_rows, extra = np.arange(len(sites)), {}
         if groups is not None:
             _, first_rows, members = np.unique(groups, return_index=True, return_counts=True)
-            tally, extra = tally.merged(groups, len(members)), {"n_sites": members}
+            tally, extra = tally.merged(groups, len(members), space), {"n_sites": members}
     columns = {**extra, "zone_area": tally.area, "max_dist": tally.max_dist}
     if wanted is not None:
         columns["demand"] = tally.demand
@@ -207,15 +208,19 @@ def service_areas(
     return Result(tally.polygons, first_rows, columns, ("same_as",))
 
 
-def uncovered_land(sites: Layer, study_area: Layer | None, rules: ZoneRules) -> Result:
+def uncovered_land(
+    sites: Layer, study_area: Layer | None, space: Space, rules: ZoneRules
+) -> Result:
     """The single polygons that are in no zone: out of reach, or in a district with no site."""
     xy, _ = sites.points("they cover nothing")
     left = []
     with job_of_size(len(xy)):
-        for region, members in _territories(xy, study_area, rules)[0]:
+        territories, _ = _territories(xy, study_area, space, rules)
+        for i, (region, members) in enumerate(territories):
             if len(members) == 0:
                 left.append(region.polygon)
             elif rules.max_distance is not None:
-                left.append(out_of_reach(xy[members], region, rules.max_distance))
+                with stage(i / len(territories), (i + 1) / len(territories)):
+                    left.extend(out_of_reach(xy[members], region, space, rules.max_distance))
     polygons, _ = single_parts(np.array(left, dtype=object), 2)
-    return Result(polygons, None, {"zone_area": shapely.area(polygons)})
+    return Result(polygons, None, {"zone_area": space.areas(polygons)})

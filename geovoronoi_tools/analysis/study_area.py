@@ -81,16 +81,16 @@ def area_features(layer: Layer) -> Array:
     return features
 
 
-def extent_with_margin(xy: Array, least_margin: float = 0.0) -> Any:
+def extent_with_margin(xy: Array, lone_margin: float = 1.0) -> Any:
     """The points' box, grown on each side by a tenth of its width or height.
 
-    A box with no width takes its margin from its height, and a single position gets one unit.
+    A box with no width takes its margin from its height, and a single position gets `lone_margin`.
     """
     x0, y0, x1, y1 = bounds(xy)
     width, height = x1 - x0, y1 - y0
     thin = 1e-6 * max(width, height)
-    dx = max(_MARGIN * (width if width > thin else height), least_margin) or 1.0
-    dy = max(_MARGIN * (height if height > thin else width), least_margin) or 1.0
+    dx = _MARGIN * (width if width > thin else height) or lone_margin
+    dy = _MARGIN * (height if height > thin else width) or lone_margin
     ulps = 4 * float(np.spacing(max(abs(x0), abs(y0), abs(x1), abs(y1))))
     dx, dy = max(dx, ulps), max(dy, ulps)
     return shapely.box(x0 - dx, y0 - dy, x1 + dx, y1 + dy)

@@ -11,7 +11,9 @@ from ..core.feedback import warn
 from ..core.points import Array
 from .layers import Layer
 from .polygons import dissolve, repair
+from .space import Space
 from .study_area import Region, area_features, whole_region
+from .vertices import share_touching_vertices
 
 ISLANDS = ("nearest", "own")
 
@@ -50,9 +52,11 @@ def _without_overlaps(features: Array, layer: Layer) -> Array:
     return trimmed
 
 
-def _districts(layer: Layer, xy: Array) -> list[Territory]:
-    features = _without_overlaps(area_features(layer), layer)
-    members = _members_of(features, xy)
+def _districts(layer: Layer, xy: Array, space: Space) -> list[Territory]:
+    features = _without_overlaps(share_touching_vertices(area_features(layer)), layer)
+    members = _members_of(
+        features, space.beside(xy, Region(shapely.box(*shapely.total_bounds(features))))
+    )
     has_land = ~shapely.is_empty(features)
     unserved = np.flatnonzero(has_land & (np.array([len(inside) for inside in members]) == 0))
     if len(unserved):
@@ -60,9 +64,9 @@ def _districts(layer: Layer, xy: Array) -> list[Territory]:
     return [Territory(Region(features[row]), members[row]) for row in np.flatnonzero(has_land)]
 
 
-def _split_islands(territory: Territory, xy: Array) -> list[Territory]:
+def _split_islands(territory: Territory, xy: Array, space: Space) -> list[Territory]:
     parts, everyone = territory.region.parts, territory.members
-    members = _members_of(parts, xy[everyone])
+    members = _members_of(parts, space.beside(xy[everyone], territory.region))
     served = np.array([len(inside) > 0 for inside in members])
     split = [Territory(Region(parts[i]), everyone[members[i]]) for i in np.flatnonzero(served)]
     if not served.all():
@@ -70,12 +74,16 @@ def _split_islands(territory: Territory, xy: Array) -> list[Territory]:
     return split
 
 
-def divide(study_area: Layer, xy: Array, districts: bool, islands: str) -> list[Territory]:
+def divide(
+    study_area: Layer, xy: Array, space: Space, districts: bool, islands: str
+) -> list[Territory]:
     """The study area as territories that do not overlap."""
     if districts:
-        territories = _districts(study_area, xy)
+        territories = _districts(study_area, xy, space)
     else:
         territories = [Territory(whole_region(study_area), np.arange(len(xy)))]
     if islands == "own":
-        return [piece for territory in territories for piece in _split_islands(territory, xy)]
+        return [
+            piece for territory in territories for piece in _split_islands(territory, xy, space)
+        ]
     return territories

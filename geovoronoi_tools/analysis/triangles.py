@@ -11,6 +11,7 @@ from ..core.triangulation import delaunay
 from .layers import Layer
 from .polygons import polygons_from
 from .results import Result
+from .space import Space
 
 _CORNERS = ("site_a", "site_b", "site_c")
 
@@ -22,9 +23,10 @@ def triangle_polygons(vertices: Array, triangles: Array) -> Array:
     return polygons_from(Rings(coords, 4 * np.arange(count + 1), np.arange(count)), count)
 
 
-def delaunay_triangles(points: Layer) -> Result:
+def delaunay_triangles(points: Layer, space: Space) -> Result:
     """The triangles, counter-clockwise, with the rows of their corners."""
     xy, rows = points.points("they are in no triangle")
+    xy = space.to_plane(xy)
     with stage(0.0, 0.3):
         triangulation = delaunay(xy)
     repeats = np.unique(rows[triangulation.representative != np.arange(len(xy))])
@@ -35,6 +37,6 @@ def delaunay_triangles(points: Layer) -> Result:
     if len(triangulation.triangles) == 0:
         warn("There are no triangles: the points are fewer than three, or all in one line.")
     with stage(0.3, 1.0, "Building polygons"):
-        polygons = triangle_polygons(xy, triangulation.triangles)
+        polygons = space.shapes_from_plane(triangle_polygons(xy, triangulation.triangles))
     corners = rows[triangulation.triangles].T
     return Result(polygons, None, dict(zip(_CORNERS, corners, strict=True)), _CORNERS)

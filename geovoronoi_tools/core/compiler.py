@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import shutil
 import sys
 import tempfile
 import threading
@@ -110,18 +111,19 @@ def _fingerprint(function: Kernel) -> str:
     return digest.hexdigest()[:16]
 
 
-def _cache_root() -> Path:
+def _cache_folder(function: Kernel) -> Path:
+    name = f"{function.__name__.lstrip('_')}-{_fingerprint(function)}"
     if chosen := os.environ.get("GEOVORONOI_CACHE"):
-        return Path(chosen)
+        return Path(chosen) / name
     base = os.environ.get("LOCALAPPDATA" if os.name == "nt" else "XDG_CACHE_HOME")
-    return Path(base or Path.home() / ".cache") / "geovoronoi-tools"
+    return Path(base or Path.home() / ".cache") / "geovoronoi-tools" / name
 
 
 def _enable_cache(dispatcher: Any, function: Kernel) -> None:
     """Cache in a folder named by the fingerprint, since numba watches only the entry's own file."""
     numbas_own = numba.config.CACHE_DIR
     try:
-        folder = _cache_root() / f"{function.__name__.lstrip('_')}-{_fingerprint(function)}"
+        folder = _cache_folder(function)
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
         numba.config.CACHE_DIR = str(folder)
@@ -168,5 +170,10 @@ def compile_entry(function: Kernel) -> Kernel:
         dispatcher: Kernel = _twin(function, True)
         _enable_cache(dispatcher, function)
         with event.install_listener("numba:compile", _OnCacheMiss(function)):
-            _compile(dispatcher, function)
+            try:
+                _compile(dispatcher, function)
+            except Exception:  # a damaged cache can raise anything; a real fault raises again
+                shutil.rmtree(_cache_folder(function), ignore_errors=True)
+                _enable_cache(dispatcher, function)
+                _compile(dispatcher, function)
         return dispatcher

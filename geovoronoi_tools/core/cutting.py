@@ -22,6 +22,8 @@ LIKE_PREVIOUS = 0
 CLEAR = 1
 NEAR = 2
 
+_MARGIN = 1e-11  # what lies within rounding of the boundary may get snapped to it
+
 
 class Cut(NamedTuple):
     """The new rings, and which of the polygons' and of the area's rings they were made from."""
@@ -42,6 +44,8 @@ def _place_rings(
         for v in range(first + 2, 2 * offsets[i + 1] - 2, 2):
             x0, x1 = min(x0, coords[v]), max(x1, coords[v])
             y0, y1 = min(y0, coords[v + 1]), max(y1, coords[v + 1])
+        margin = _MARGIN * max(max(-x0, x1), max(-y0, y1))
+        x0, y0, x1, y1 = x0 - margin, y0 - margin, x1 + margin, y1 + margin
         x, y = coords[max(first - 2, 0)], coords[max(first - 1, 1)]  # on the previous ring
         if i and is_box_clear(tree, min(x0, x), min(y0, y), max(x1, x), max(y1, y)):
             places[i] = LIKE_PREVIOUS
@@ -95,7 +99,8 @@ def _vertices_after(rings: Rings, edges: Array, counts: Array) -> Array:
     first, period = rings.offsets[ring], np.diff(rings.offsets)[ring] - 1
     vertices = ranges(edges + 1, counts)
     past_the_end = vertices >= np.repeat(first + period, counts)
-    return rings.coords.take(vertices - past_the_end * np.repeat(period, counts), axis=0)
+    vertices -= past_the_end * np.repeat(period, counts)
+    return rings.coords.take(vertices, axis=0)
 
 
 def _stitch(rings: Rings, area: Rings, crossings: Crossings) -> Rings | None:

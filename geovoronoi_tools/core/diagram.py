@@ -23,7 +23,7 @@ class VoronoiDiagram:
 
     An unbounded cell starts with the half-edge that comes in from infinity and ends with the one
     that leaves; `next` closes the cycle there. Edges of zero length are removed, so a vertex may
-    have more than three.
+    have more than three. A cell that is only a few floats wide may have no edges left.
 
     Attributes:
         sites: (n, 2) coordinates.

@@ -58,6 +58,7 @@ def listening(
         yield
         return
     with _using(_Listener(progress, on_warning or outer.on_warning)):
+        report(0.0)
         yield
         report(1.0)
 

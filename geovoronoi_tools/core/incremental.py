@@ -23,7 +23,8 @@ _ROUND_GROWTH = 8
 def insertion_order(count: int) -> Array:
     """0 to count - 1 in random rounds. The seed affects the time, never the result."""
     random = np.random.default_rng(count)
-    rounds, left = [], np.arange(count, dtype=np.int32)
+    rounds: list[Array] = []
+    left = np.arange(count, dtype=np.int32)
     while len(left) > _ROUND_GROWTH:
         earlier = np.frombuffer(random.bytes(len(left)), np.uint8) < 256 // _ROUND_GROWTH
         last = left[~earlier]

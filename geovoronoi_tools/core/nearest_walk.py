@@ -72,7 +72,11 @@ def _exit_neighbor(graph: Graph, site: int, qx: float, qy: float) -> int:
         middle = (low + high) // 2
         px, py = xy[2 * neighbor[first + middle]], xy[2 * neighbor[first + middle] + 1]
         is_past = _is_past_half_turn(xy, site, neighbor[first], px, py)
-        if (is_past == q_is_past and orientation(sx, sy, px, py, qx, qy) >= 0.0) or (q_is_past and not is_past):
+        if is_past == q_is_past:
+            is_before_q = orientation(sx, sy, px, py, qx, qy) >= 0.0
+        else:
+            is_before_q = q_is_past
+        if is_before_q:
             low = middle
         else:
             high = middle

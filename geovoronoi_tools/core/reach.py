@@ -29,21 +29,29 @@ def unit_circle() -> Array:
 
 
 @kernel
+def _slack(cx: float, cy: float, radius: float) -> float:
+    """What is this close to a circle is on it: grids put tangents and vertices just there.
+
+    Arcs are drawn twice this far inside, so that circles which only touch do not overlap.
+    """
+    return min(1e-12 * radius + 4e-15 * (abs(cx) + abs(cy)), 0.01 * radius)
+
+
+@kernel
 def _part_in_circle(
     ax: float, ay: float, bx: float, by: float, cx: float, cy: float, radius: float
 ) -> tuple[float, float, float, float]:
     """The ends of the part of ab in the circle; NaN if there is none."""
     dx, dy = bx - ax, by - ay
     length = math.sqrt(dx * dx + dy * dy)
+    slack = _slack(cx, cy, radius)
     if length > 0.0:
         dx, dy = dx / length, dy / length
         along, aside = (cx - ax) * dx + (cy - ay) * dy, (cx - ax) * dy - (cy - ay) * dx
-        if abs(aside) < radius:
+        if abs(aside) < radius - slack:
             half = math.sqrt((radius - aside) * (radius + aside))
-            if along - half < length and along + half > 0.0:
+            if along - half < length - slack and along + half > slack:
                 foot_x, foot_y = cx - aside * dy, cy + aside * dx
-                # An end within rounding of the circle is kept, so both its edges agree on it.
-                slack = 1e-9 * radius
                 if along - half > slack:
                     ax, ay = foot_x - half * dx, foot_y - half * dy
                 if along + half < length - slack:
@@ -63,8 +71,9 @@ def _angle_between(cx: float, cy: float, ax: float, ay: float, bx: float, by: fl
 def _add_arc(
     ring: Ring, size: int, cx: float, cy: float, radius: float, circle: Floats, sweep: float
 ) -> int:
-    """The circle's vertices over the angle `sweep` from the ring's end, but none near either end."""
+    """The circle's vertices over the angle `sweep` from the ring's end, except near its ends."""
     start = math.atan2(ring.y[size - 1] - cy, ring.x[size - 1] - cx) / _STEP
+    radius -= 2.0 * _slack(cx, cy, radius)
     for step in range(math.ceil(start + 0.01), math.ceil(start + sweep / _STEP - 0.01)):
         i = 2 * (step % CIRCLE_SIDES)
         size = add_vertex(ring, size, cx + radius * circle[i], cy + radius * circle[i + 1], NONE)
@@ -97,5 +106,5 @@ def limit_reach(
         count = add_vertex(kept, add_vertex(kept, count, px, py, NONE), qx, qy, other)
         sweep = _angle_between(cx, cy, qx, qy, bx, by)
     if size and not count:
-        count = add_vertex(kept, 0, cx + radius, cy, NONE)
+        count = add_vertex(kept, 0, cx + (radius - 2.0 * _slack(cx, cy, radius)), cy, NONE)
     return _add_arc(kept, count, cx, cy, radius, circle, sweep + first_sweep) if count else 0

@@ -33,7 +33,7 @@ def add_vertex(ring: Ring, size: int, x: float, y: float, across: int) -> int:
 
 @inlined
 def is_simple_fan(ring: Ring, size: int) -> bool:
-    """Whether the ring goes once round its mean point, always to the left: proof that it is valid."""
+    """Whether the ring goes once round its mean point, always to the left. If so, it is valid."""
     x, y = ring.x, ring.y
     cx = cy = 0.0
     for i in range(size):

@@ -15,7 +15,7 @@ sys.modules.update(dict.fromkeys(missing.split()))
 
 import numpy as np, shapely
 from vendored import analysis
-from vendored.analysis import layers, nearest, service_areas, triangles
+from vendored.analysis import layers, nearest, service_areas, space, triangles
 
 for module in pkgutil.walk_packages(analysis.__path__, "vendored.analysis."):
     importlib.import_module(module.name)
@@ -23,12 +23,13 @@ for module in pkgutil.walk_packages(analysis.__path__, "vendored.analysis."):
 sites = layers.Layer(shapely.points([(1, 1), (3, 1), (1, 5), (3, 5)]), "sites")
 area = layers.Layer(np.array([shapely.box(0, 0, 5, 5)]), "study area")
 homes = layers.Layer(np.array([(4.0, 4.0), (0.0, 1.0)]), "demand")
-zones = service_areas.service_areas(sites, area, service_areas.ZoneRules(), demand=homes)
+flat = space.Space()
+zones = service_areas.service_areas(sites, area, flat, service_areas.ZoneRules(), demand=homes)
 print(json.dumps({
     "zones": shapely.area(zones.geometry).tolist(),
     "demand": zones.columns["demand"].tolist(),
-    "nearest": nearest.nearest_facility(homes, sites).columns["site_id"].tolist(),
-    "triangles": shapely.area(triangles.delaunay_triangles(sites).geometry).tolist(),
+    "nearest": nearest.nearest_facility(homes, sites, flat).columns["site_id"].tolist(),
+    "triangles": shapely.area(triangles.delaunay_triangles(sites, flat).geometry).tolist(),
 }))
 """
 

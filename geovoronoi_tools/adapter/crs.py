@@ -1,0 +1,97 @@
+"""What pyproj knows about a CRS, in the terms that `analysis` takes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from pyproj import CRS, Geod, Transformer
+from pyproj.exceptions import CRSError, ProjError
+
+from ..analysis.bending import Transform
+from ..analysis.earth import Ellipsoid
+from ..analysis.ground import WEB_MERCATOR, Graticule, ground_space
+from ..analysis.layers import Layer
+from ..analysis.space import ProjectedSpace, Space
+from ..core.errors import InputError
+from ..core.points import Array
+
+
+def horizontal(crs: Any, option: str = "crs") -> CRS:
+    """The part of a CRS that places things on the map."""
+    try:
+        parsed = CRS.from_user_input(crs)
+    except CRSError:
+        raise InputError(f"{option} {crs!r} is not known. Give one such as EPSG:32634.") from None
+    return parsed.sub_crs_list[0] if parsed.is_compound else parsed
+
+
+def is_same(a: CRS, b: CRS) -> bool:
+    return a is b or a.equals(b, ignore_axis_order=True)
+
+
+def unit_size(crs: CRS) -> float:
+    """The CRS's unit in metres, or in radians."""
+    return float(crs.axis_info[0].unit_conversion_factor)
+
+
+def graticule_of(crs: CRS) -> Graticule | None:
+    """None for a CRS that may be taken as flat."""
+    crs = crs.source_crs if crs.is_bound and crs.source_crs else crs
+    if crs.ellipsoid is None:
+        return None
+    ellipsoid = Ellipsoid(crs.ellipsoid.semi_major_metre, crs.ellipsoid.semi_minor_metre)
+    if crs.is_geographic:
+        return Graticule(ellipsoid, unit_size(crs))
+    method = crs.coordinate_operation.method_name if crs.coordinate_operation else ""
+    on_sphere = method.startswith("Mercator") and ellipsoid.minor == Ellipsoid().major
+    return WEB_MERCATOR if "Pseudo Mercator" in method or on_sphere else None
+
+
+def transformation(source: CRS, target: CRS) -> Transform:
+    try:
+        transformer = Transformer.from_crs(source, target, always_xy=True)
+    except ProjError:
+        raise InputError(
+            f"There is no way from the CRS {source.name!r} to {target.name!r}. "
+            "Give all layers in one CRS."
+        ) from None
+
+    def transform(xy: Array) -> Array:
+        return np.column_stack(transformer.transform(*_columns(xy)))
+
+    return transform
+
+
+def _columns(xy: Array) -> Any:
+    """pyproj takes an array of one element for a number, which numpy no longer allows."""
+    return xy.T.tolist() if len(xy) == 1 else xy.T
+
+
+def checked_work_crs(work_crs: Any) -> CRS:
+    crs = horizontal(work_crs, "work_crs")
+    if not crs.is_projected:
+        raise InputError(f"work_crs must be a projected CRS, which {work_crs!r} is not.")
+    return crs
+
+
+def space_for(crs: CRS, work_crs: Any, layers: list[Layer]) -> Space:
+    """The space of layers that are all in this CRS."""
+    graticule = graticule_of(crs)
+    if work_crs is None and graticule is not None:
+        geod = Geod(a=graticule.ellipsoid.major, b=graticule.ellipsoid.minor)
+        return ground_space(
+            graticule, lambda a, b: np.asarray(geod.inv(*_columns(a), *_columns(b))[2]), layers
+        )
+    work = crs if work_crs is None else checked_work_crs(work_crs)
+    unit, metres = work.axis_info[0].unit_name, unit_size(work)
+    if is_same(work, crs):
+        return Space(unit, metres)
+    return ProjectedSpace(
+        unit,
+        metres,
+        forward=transformation(crs, work),
+        inverse=transformation(work, crs),
+        scale=metres / unit_size(crs) / (Ellipsoid().major if crs.is_geographic else 1.0),
+        wrap=graticule.wrap if graticule else None,
+    )

@@ -1,0 +1,169 @@
+"""Longitude and latitude, or Web Mercator: worked out and measured on the ground, in metres."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ..core.errors import InputError
+from ..core.feedback import warn
+from ..core.points import Array, offsets_of
+from .bending import Wrap
+from .earth import Ellipsoid, axes_facing, from_stereographic, stereographic
+from .layers import Layer
+from .polygons import rings_from, single_parts
+from .space import ProjectedSpace
+
+Geodesic = Callable[[Array, Array], Array]
+"""The distances in metres between two (n, 2) arrays of longitude and latitude in degrees."""
+
+_MERCATOR_RADIUS = 6378137.0
+_MERCATOR_POLE = 16.0  # in radii: a metre and a half from the real pole
+_TOLERATED_SCALE_ERROR = 0.01
+_GAUSS = ((0.5 - math.sqrt(0.15), 5 / 18), (0.5, 8 / 18), (0.5 + math.sqrt(0.15), 5 / 18))
+
+
+class Graticule(NamedTuple):
+    """How a CRS writes places on an ellipsoid: as angles in some unit, or as Web Mercator."""
+
+    ellipsoid: Ellipsoid
+    radians_per_unit: float = math.pi / 180
+    is_mercator: bool = False
+
+    @property
+    def wrap(self) -> Wrap:
+        period = round(2 * math.pi / self.radians_per_unit, 8)
+        return Wrap(period, _MERCATOR_POLE * _MERCATOR_RADIUS if self.is_mercator else period / 4)
+
+    def latitude(self, y: Array) -> Array:
+        y = y * self.radians_per_unit
+        return np.arctan(np.sinh(y)) if self.is_mercator else y
+
+    def degrees(self, xy: Array) -> Array:
+        lonlat = np.column_stack([xy[:, 0] * self.radians_per_unit, self.latitude(xy[:, 1])])
+        return np.asarray(np.clip(np.degrees(lonlat), [-np.inf, -90], [np.inf, 90]))
+
+    def to_sphere(self, xy: Array) -> Array:
+        period = self.wrap.period
+        x = xy[:, 0] - period * np.floor(xy[:, 0] / period + 0.5)  # 180 and -180 are one place
+        return self.ellipsoid.to_sphere(x * self.radians_per_unit, self.latitude(xy[:, 1]))
+
+    def from_sphere(self, vectors: Array) -> Array:
+        lon, y = self.ellipsoid.from_sphere(vectors)
+        if self.is_mercator:
+            y = np.clip(np.arcsinh(np.tan(y)), -_MERCATOR_POLE, _MERCATOR_POLE)
+        return np.column_stack([lon / self.radians_per_unit, y / self.radians_per_unit])
+
+    def check(self, layer: Layer) -> None:
+        """Refuse a layer whose numbers cannot be places."""
+        xy, rows = layer.coordinates()
+        period, pole, _ = self.wrap
+        wrong = (np.abs(xy[:, 0]) > period * 1.000001) | (np.abs(xy[:, 1]) > pole * 1.00000001)
+        if wrong.any() and not self.is_mercator:
+            raise InputError(
+                f"The CRS of the {layer.name} is longitude and latitude, but "
+                f"{tuple(xy[wrong][0].tolist())} cannot be that, in "
+                f"{layer.name_rows(np.unique(rows[wrong]))}. Set the right CRS, or swap the axes."
+            )
+
+
+WEB_MERCATOR = Graticule(Ellipsoid(), 1 / _MERCATOR_RADIUS, is_mercator=True)
+
+
+class LocalPlane:
+    """The stereographic plane, in metres, that touches the ground at the middle of some places."""
+
+    def __init__(self, graticule: Graticule, xy: Array) -> None:
+        self.graticule = graticule
+        vectors = graticule.to_sphere(xy if len(xy) else np.zeros((1, 2)))
+        center = np.array([column.min() + column.max() for column in vectors.T])
+        center = center / np.linalg.norm(center) if center.any() else vectors[0]
+        self.axes = axes_facing(center)
+        self.lonlat = np.ravel(graticule.ellipsoid.from_sphere(center[None]))
+        self.radius = float(graticule.ellipsoid.metres_per_radian(self.lonlat[1]))
+        self.reach = math.acos(max(-1.0, min(1.0, float((vectors @ center).min()))))
+        self.warned = False
+
+    def warn_if_distorted(self) -> None:
+        error = math.tan(self.reach / 2) ** 2
+        if error > _TOLERATED_SCALE_ERROR and not self.warned:
+            self.warned = True
+            warn(
+                f"The data reaches {self.radius * self.reach / 1000:,.0f} km from its centre, and "
+                f"this job is done on a flat projection, whose scale error there is {error:.1%}. "
+                "Split the job, or choose a work_crs."
+            )
+
+    def forward(self, xy: Array) -> Array:
+        self.warn_if_distorted()
+        return self.radius * stereographic(self.graticule.to_sphere(xy), self.axes)
+
+    def inverse(self, xy: Array) -> Array:
+        return self.graticule.from_sphere(from_stereographic(xy / self.radius, self.axes))
+
+
+@dataclass(frozen=True, kw_only=True)
+class GroundSpace(ProjectedSpace):
+    """Its plane is local and conformal. Its areas and distances are on the ellipsoid."""
+
+    graticule: Graticule
+    geodesic: Geodesic
+
+    def areas(self, polygons: Array) -> Array:
+        """The area between each edge, straight in the CRS, and a parallel: by Gauss's rule."""
+        parts, owner = single_parts(polygons, 2)
+        coords, offsets, part = rings_from(parts)
+        if len(part) == 0:
+            return np.zeros(len(polygons))
+        ellipsoid, latitude = self.graticule.ellipsoid, self.graticule.latitude
+        x, y = coords.T
+        width, rise = np.diff(x, append=0), np.diff(y, append=y[-1])
+        width[offsets[1:] - 1] = rise[offsets[1:] - 1] = 0
+        base = np.repeat(
+            ellipsoid.area_to_equator(np.sin(latitude(y[offsets[:-1]]))), np.diff(offsets)
+        )
+        height = sum(
+            weight * (ellipsoid.area_to_equator(np.sin(latitude(y + along * rise))) - base)
+            for along, weight in _GAUSS
+        )
+        ring_areas = (
+            -np.add.reduceat(width * height, offsets[:-1]) * self.graticule.radians_per_unit
+        )
+        return np.maximum(np.bincount(owner[part], ring_areas, len(polygons)), 0.0)
+
+    def distances(self, a: Array, b: Array) -> Array:
+        return self.geodesic(self.graticule.degrees(a), self.graticule.degrees(b))
+
+    def farthest(self, polygons: Array, xy: Array) -> Array:
+        coords, owner = shapely.get_coordinates(polygons, return_index=True)
+        distances = np.full(len(polygons), np.nan)
+        if len(coords) == 0:
+            return distances
+        chords = self.graticule.to_sphere(coords) - self.graticule.to_sphere(xy).take(owner, axis=0)
+        lengths, sizes = np.einsum("ij,ij->i", chords, chords), np.bincount(owner)
+        sizes = sizes[sizes > 0]
+        longest = np.repeat(np.maximum.reduceat(lengths, offsets_of(sizes)[:-1]), sizes)
+        # The sphere's scale varies by a third of a percent, so those this close may be farther.
+        rivals = np.flatnonzero(lengths >= 0.99 * longest)
+        np.fmax.at(distances, owner[rivals], self.distances(coords[rivals], xy[owner[rivals]]))
+        return distances
+
+
+def ground_space(graticule: Graticule, geodesic: Geodesic, layers: list[Layer]) -> GroundSpace:
+    """The space for some layers, all in the graticule's CRS."""
+    plane = LocalPlane(graticule, np.concatenate([layer.coordinates().xy for layer in layers]))
+    return GroundSpace(
+        "metre",
+        1.0,
+        forward=plane.forward,
+        inverse=plane.inverse,
+        scale=1 / (graticule.ellipsoid.major * graticule.radians_per_unit),
+        wrap=graticule.wrap,
+        graticule=graticule,
+        geodesic=geodesic,
+    )
