@@ -67,6 +67,9 @@ def listening(
 def stage(start: float, end: float, step: str | None = None) -> Iterator[None]:
     """Let the enclosed work fill the part from `start` to `end` of the current stage."""
     outer = _listener.get()
+    if outer.progress is None:
+        yield
+        return
     inner = replace(
         outer,
         start=outer.start + start * outer.width,

@@ -19,7 +19,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 
 from .errors import InputError
-from .feedback import report
+from .feedback import report, stage
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
@@ -141,6 +141,11 @@ def _compiled(function: Callable[..., Any], size: int) -> Callable[..., Any] | N
     return _loaded[function]
 
 
+def is_compiled(function: Callable[..., Any], size: int) -> bool:
+    """Whether a kernel runs compiled on a job of this size, and so gains from threads."""
+    return _compiled(function, size) is not None
+
+
 def _flat(value: Any, plain: bool) -> Any:
     if isinstance(value, np.ndarray):
         if not value.flags.c_contiguous:
@@ -199,15 +204,17 @@ def map_with_progress(
     work: Callable[[Item], Outcome], items: list[Item], *, threads: bool = False
 ) -> list[Outcome]:
     """`work` of every item, in order. Progress and cancelling stay on the calling thread."""
-    pool = None
+    outcomes = []
     if threads and len(items) > 1 and thread_count() > 1:
         pool = ThreadPoolExecutor(thread_count())
-    outcomes = []
-    try:
-        for outcome in pool.map(work, items) if pool else map(work, items):
-            outcomes.append(outcome)
-            report(len(outcomes) / len(items))
-    finally:
-        if pool:
+        try:
+            for outcome in pool.map(work, items):
+                outcomes.append(outcome)
+                report(len(outcomes) / len(items))
+        finally:
             pool.shutdown(cancel_futures=True)
+        return outcomes
+    for i, item in enumerate(items):
+        with stage(i / len(items), (i + 1) / len(items)):
+            outcomes.append(work(item))
     return outcomes

@@ -52,28 +52,29 @@ def is_ghost(corners: Ints, first: int) -> bool:
 
 
 @kernel
-def number_real_triangles(corners: Ints, numbers: Ints) -> int:
-    """Count off the triangles that are not ghosts; the others get `NONE`."""
-    count = 0
-    for t in range(len(numbers)):
-        if is_ghost(corners, 3 * t):
-            numbers[t] = NONE
-        else:
-            numbers[t] = count
-            count += 1
-    return count
+def drop_ghosts(corners: Ints, twins: Ints) -> int:
+    """Fill the ghosts' places with the last real triangles. Returns the half-edges left."""
+    end = len(corners)
+    for first in range(0, len(corners), 3):
+        if is_ghost(corners, first):
+            for e in range(first, first + 3):
+                if corners[e] != INFINITE and corners[next_halfedge(e)] != INFINITE:
+                    twins[twins[e]] = NONE
+            end -= 3
+    last = len(corners)
+    for first in range(0, end, 3):
+        if is_ghost(corners, first):
+            last -= 3
+            while is_ghost(corners, last):
+                last -= 3
+            for i in range(3):
+                corners[first + i], twins[first + i] = corners[last + i], twins[last + i]
+                if twins[first + i] != NONE:
+                    twins[twins[first + i]] = first + i
+    return end
 
 
 @kernel
-def drop_ghosts(
-    start: int, stop: int, corners: Ints, twins: Ints, numbers: Ints, rows: Ints
-) -> None:
-    """Close up the real triangles in place, and rename each vertex v to `rows[v]`."""
-    for t in range(start, stop):
-        if numbers[t] == NONE:
-            continue
-        for i in range(3):
-            twin = twins[3 * t + i]
-            across = numbers[twin // 3]
-            corners[3 * numbers[t] + i] = rows[corners[3 * t + i]]
-            twins[3 * numbers[t] + i] = NONE if across == NONE else 3 * across + twin % 3
+def rename_corners(start: int, stop: int, corners: Ints, names: Ints) -> None:
+    for e in range(start, stop):
+        corners[e] = names[corners[e]]

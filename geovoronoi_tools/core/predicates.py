@@ -57,6 +57,18 @@ def _is_coarse_difference(a: float, b: float, rounder: float) -> bool:
 
 
 @kernel
+def _is_upright_trapezoid(
+    ax: float, ay: float, bx: float, by: float, cx: float, cy: float, dx: float, dy: float
+) -> bool:
+    """Whether the points are two level pairs with one axis of symmetry, and so on one circle."""
+    if ay == cy and by == dy:
+        return two_sum(ax, cx) == two_sum(bx, dx)
+    if ay == dy and by == cy:
+        return two_sum(ax, dx) == two_sum(bx, cx)
+    return ay == by and cy == dy and two_sum(ax, bx) == two_sum(cx, dx)
+
+
+@kernel
 def _exact_in_circle(
     ax: float, ay: float, bx: float, by: float, cx: float, cy: float, dx: float, dy: float
 ) -> float:
@@ -88,10 +100,10 @@ def _close_in_circle(
     rounded: float,
 ) -> float:
     """Settle a test that the filter could not. Grids tie in every cell, so they get short cuts."""
-    if (ax == bx and by == cy and cx == dx and dy == ay) or (
-        ay == by and bx == cx and cy == dy and dx == ax
+    if _is_upright_trapezoid(ax, ay, bx, by, cx, cy, dx, dy) or _is_upright_trapezoid(
+        ay, ax, by, bx, cy, cx, dy, dx
     ):
-        return 0.0  # the corners of an upright rectangle
+        return 0.0
     # Differences of twelve bits leave nothing to round in a polynomial of degree four.
     width = max(abs(ax - dx), abs(bx - dx), abs(cx - dx))
     rounder = _TWELVE_BITS * max(width, abs(ay - dy), abs(by - dy), abs(cy - dy))

@@ -12,8 +12,8 @@ from . import incremental
 from .errors import require_choice
 from .feedback import Progress, listening, stage
 from .hilbert import spatial_order
-from .jit import Bytes, Floats, kernel, run, run_range
-from .mesh import NONE, drop_ghosts, number_real_triangles
+from .jit import Bytes, Floats, Ints, kernel, run, run_range
+from .mesh import NONE, drop_ghosts, rename_corners
 from .points import Array, as_points, columns
 from .predicates import orientation
 
@@ -76,10 +76,22 @@ def first_at_position(points: Array) -> Array:
     return np.asarray(first[group], np.int32)
 
 
+@kernel
+def _gather(start: int, stop: int, xy: Floats, order: Ints, x: Floats, y: Floats) -> None:
+    for i in range(start, stop):
+        x[i], y[i] = xy[2 * order[i]], xy[2 * order[i] + 1]
+
+
+def _columns_in_order(points: Array, order: Array) -> tuple[Array, Array]:
+    x, y = np.empty(len(order)), np.empty(len(order))
+    run_range(_gather, len(order), points, order, x, y, threads=True)
+    return x, y
+
+
 def triangulate_in_order(points: Array, order: Array | None = None) -> Triangulation:
     """Triangulate checked points, given their `spatial_order`; None if they are in it already."""
     count = len(points)
-    x, y = columns(points if order is None else points.take(order, axis=0))
+    x, y = columns(points) if order is None else _columns_in_order(points, order)
     built = incremental.triangulate(x, y)
     del x, y
     if built is None:
@@ -87,15 +99,16 @@ def triangulate_in_order(points: Array, order: Array | None = None) -> Triangula
         return Triangulation(points, nothing.reshape(0, 3), nothing, first_at_position(points))
     corners, twins, repeats = built
     representative = np.arange(count, dtype=np.int32)
+    is_shuffled = order is not None
     order = representative.copy() if order is None else order
     rows, left_out = order, np.flatnonzero(repeats != NONE)
     if len(left_out):
         rows, inserted = order.copy(), repeats[left_out]
         np.minimum.at(rows, inserted, order[left_out])
         representative[order[left_out]] = representative[order[inserted]] = rows[inserted]
-    numbers = np.empty(2 * count, np.int32)
-    kept = 3 * run(number_real_triangles, count, corners, numbers)
-    run_range(drop_ghosts, 2 * count, corners, twins, numbers, rows, item_size=0.5)
+    kept = run(drop_ghosts, count, corners, twins)
+    if is_shuffled or len(left_out):
+        run_range(rename_corners, kept, corners, rows, threads=True, item_size=1 / 6)
     return Triangulation(points, corners[:kept].reshape(-1, 3), twins[:kept], representative)
 
 
