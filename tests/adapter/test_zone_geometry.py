@@ -140,6 +140,14 @@ def test_circles_that_barely_touch_do_not_overlap(xy, name, shift, reach):
     check_coverage(shapes(zones_of(rotated(xy, 45) + shift, area, max_distance=reach)))
 
 
+def test_circles_that_meet_on_the_coast_do_not_overlap():
+    def move(xy):
+        return rotated(xy, 223) * 0.1 + (0.1, -0.7)
+
+    xy, area = move([(5, 3), (6, 6), (4, 2), (5, 2)]), shapely.transform(AREAS["along_edges"], move)
+    check_coverage(shapes(zones_of(xy, area, max_distance=0.5**0.5 * 0.1)))
+
+
 def test_uncovered_land_shares_its_vertices_with_the_zones():
     xy, area = uniform(40, size=2000) - 1000, coastline(300)
     gaps = gvt.uncovered_land(layer(xy), area, max_distance=150)
