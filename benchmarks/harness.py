@@ -10,6 +10,7 @@ import numpy as np
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 REPEATS = 3
+PATIENCE = 4
 
 
 class Skipped(Exception):
@@ -25,23 +26,33 @@ class Row(NamedTuple):
     met: bool
 
 
-def best_times(*jobs):
-    """Each job's shortest time after a warm-up. They take turns, so a busy spell hits them all."""
-    seconds = [[] for _ in jobs]
-    for _ in range(1 + REPEATS):
+def timed(job):
+    gc.collect()
+    start = time.perf_counter()
+    result = job()  # Kept, since freeing a million polygons is not part of making them.
+    return time.perf_counter() - start, result
+
+
+def best_times(*jobs, first=None):
+    """Each job's shortest time. They take turns, so a busy spell hits them all.
+
+    `first` is the time of each one's first run, if that has been made. A job gets up to `REPEATS`
+    more, until it has had `PATIENCE` seconds, but at least one.
+    """
+    seconds = [[took] for took in first or [timed(job)[0] for job in jobs]]
+    for _ in range(REPEATS):
         for job, times in zip(jobs, seconds, strict=True):
-            gc.collect()
-            start = time.perf_counter()
-            result = job()
-            times.append(time.perf_counter() - start)
-            del result  # Freeing a million polygons is not part of making them.
-    return [min(times[1:]) for times in seconds]
+            if len(times) == 1 or sum(times[1:]) < PATIENCE:
+                times.append(timed(job)[0])
+    return [min(times) for times in seconds]
 
 
 def race(work, ours, peer, theirs, *, check, target):
     """Check that two jobs agree, then time them. Ours should be `target` times as fast."""
-    check(ours(), theirs())
-    our_time, their_time = best_times(ours, theirs)
+    first, results = zip(timed(ours), timed(theirs), strict=True)
+    check(*results)
+    del results
+    our_time, their_time = best_times(ours, theirs, first=first)
     ratio = their_time / our_time
     beside = f"{peer}: {their_time:.3f} s"
     result = f"{ratio:.2f} x faster"

@@ -9,8 +9,8 @@ import shapely
 
 from ..core.errors import InputError
 from ..core.feedback import warn
-from ..core.jit import map_with_progress
 from ..core.points import Array
+from ..core.threads import map_with_progress
 from .layers import Layer
 from .space import Space
 from .study_area import valid_polygons

@@ -121,17 +121,30 @@ def _stitch(rings: Rings, area: Rings, crossings: Crossings) -> Rings | None:
         coords[ranges(at[:-1][on] + 1, steps[on])] = _vertices_after(source, edges[on], steps[on])
     offsets = at[np.append(True, is_last)]
     coords[offsets[1:] - 1] = coords[offsets[:-1]]
-    repeats = (np.diff(coords, axis=0) == 0).all(axis=1)
-    repeats[offsets[1:-1] - 1] = False
-    if repeats.any() or np.diff(offsets).min() < 4:
-        return None  # a crossing has been rounded onto a vertex
+    if np.diff(offsets).min() < 4:
+        return None
     return Rings(coords, offsets, owner[order][is_last])
+
+
+def _has_ties(rings: Rings, area: Rings, crossings: Crossings) -> bool:
+    """Whether any crossing is at a vertex, or within rounding of one."""
+    edge, segment, kind, points = crossings
+    rounding = 16 * np.spacing(np.abs(points).max(initial=0))
+    ends = (
+        rings.coords[edge],
+        rings.coords[edge + 1],
+        area.coords[segment],
+        area.coords[segment + 1],
+    )
+    return bool((kind == TOUCHING).any()) or any(
+        (np.abs(end - points).max(axis=1) <= rounding).any() for end in ends
+    )
 
 
 def cut_rings(rings: Rings, near: Array, area: Rings, boundary: SegmentTree) -> Cut | None:
     """Cut the `near` rings to the area; None if they touch its boundary without crossing it."""
     crossings = find_crossings(boundary, rings.coords, rings.edges(near))
-    if (crossings.kind == TOUCHING).any():
+    if _has_ties(rings, area, crossings):
         return None
     loops = _stitch(rings, area, crossings) if len(crossings.kind) else rings.select(near[:0])
     if loops is None:

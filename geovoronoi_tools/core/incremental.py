@@ -20,10 +20,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .feedback import stage
-from .jit import Ints, inlined, is_compiled, job_of_size, kernel, map_with_progress, run, run_range
+from .jit import Ints, inlined, is_compiled, job_of_size, kernel, run, run_range
 from .mesh import INFINITE, NONE, Mesh, link, next_halfedge, previous_halfedge, set_corners
 from .points import Array
 from .predicates import encircles, orientation, precedes
+from .threads import map_with_progress
 
 _ROUND_GROWTH = 8
 _LEAST_SHARED = 1 << 13

@@ -10,7 +10,6 @@ from __future__ import annotations
 import importlib
 import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -19,10 +18,9 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 
 from .errors import InputError
-from .feedback import report, stage
+from .threads import map_with_progress, thread_count
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 COMPILE_FROM = 5_000
@@ -32,7 +30,6 @@ COMPILE_FROM = 5_000
 _COMPILED_CHUNK = 1 << 17
 _PLAIN_CHUNK = 1 << 12
 _LEAST_PER_THREAD = 1 << 12
-_MOST_THREADS = 8
 
 KERNELS: dict[Callable[..., Any], bool] = {}
 """Every kernel, and whether it is always inlined."""
@@ -189,32 +186,3 @@ def run_range(
         return (compiled or function)(start, min(start + step, count), *own)
 
     return map_with_progress(work, list(range(0, count, step)), threads=threads)
-
-
-def thread_count() -> int:
-    """How many threads to use: GEOVORONOI_THREADS, or the cores that this process may run on."""
-    asked = os.environ.get("GEOVORONOI_THREADS", "")
-    if asked.isdigit() and int(asked) > 0:
-        return int(asked)
-    affinity = getattr(os, "sched_getaffinity", None)
-    return min(_MOST_THREADS, len(affinity(0)) if affinity else os.cpu_count() or 1)
-
-
-def map_with_progress(
-    work: Callable[[Item], Outcome], items: list[Item], *, threads: bool = False
-) -> list[Outcome]:
-    """`work` of every item, in order. Progress and cancelling stay on the calling thread."""
-    outcomes = []
-    if threads and len(items) > 1 and thread_count() > 1:
-        pool = ThreadPoolExecutor(thread_count())
-        try:
-            for outcome in pool.map(work, items):
-                outcomes.append(outcome)
-                report(len(outcomes) / len(items))
-        finally:
-            pool.shutdown(cancel_futures=True)
-        return outcomes
-    for i, item in enumerate(items):
-        with stage(i / len(items), (i + 1) / len(items)):
-            outcomes.append(work(item))
-    return outcomes
