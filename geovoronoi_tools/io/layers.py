@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -61,8 +61,13 @@ def read_points(
     return points
 
 
-def read_source(source: Source, *, numeric: Collection[str] = ()) -> gpd.GeoDataFrame:
-    """Read a layer. A table's `numeric` columns must hold numbers, or the line is reported."""
+def read_source(
+    source: Source, *, numeric: Collection[str] = (), keep: Callable[[str], bool] | None = None
+) -> gpd.GeoDataFrame:
+    """Read a layer. A table's `numeric` columns must hold numbers, or the line is reported.
+
+    Columns whose names `keep` rejects may be skipped; `attrs["unread_columns"]` then lists them.
+    """
     source = replace(source, crs=_parse_crs(source))
     path = source.path
     try:
@@ -71,7 +76,7 @@ def read_source(source: Source, *, numeric: Collection[str] = ()) -> gpd.GeoData
         if path.suffix.lower() in TABLE_SUFFIXES:
             if source.layer is not None:
                 raise InputError(f"{path} has no layers. Leave out {source.option('layer')}.")
-            return read_table_points(source, numeric)
+            return read_table_points(source, numeric, keep)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
     if source.x is not None or source.y is not None:
@@ -79,7 +84,7 @@ def read_source(source: Source, *, numeric: Collection[str] = ()) -> gpd.GeoData
             f"{source.option('x')} and {source.option('y')} are for CSV files. "
             f"Leave them out for {path}, or save it as CSV."
         )
-    features = read_vector(source)
+    features = read_vector(source, keep)
     if source.crs is None:
         return features
     if features.crs is not None and not features.crs.equals(source.crs, ignore_axis_order=True):

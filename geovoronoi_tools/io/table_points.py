@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 import geopandas as gpd
 import numpy as np
@@ -21,7 +21,9 @@ _NAME_PAIRS = ((_LONGITUDES, _LATITUDES), (("x",), ("y",)), (("easting",), ("nor
 _GROUPED_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}[,.][0-9]{3}")
 
 
-def read_table_points(source: Source, numeric: Collection[str] = ()) -> gpd.GeoDataFrame:
+def read_table_points(
+    source: Source, numeric: Collection[str] = (), keep: Callable[[str], bool] | None = None
+) -> gpd.GeoDataFrame:
     """A point per row. `attrs["coordinate_columns"]` names the two columns that were used."""
     if (source.x is None) != (source.y is None):
         raise InputError(f"Give both {source.option('x')} and {source.option('y')}, or neither.")
@@ -32,11 +34,15 @@ def read_table_points(source: Source, numeric: Collection[str] = ()) -> gpd.GeoD
         crs = pyproj.CRS.from_epsg(4326)
     in_degrees = crs is not None and crs.is_geographic
     mark = _decimal_mark(source, table, x, y, in_degrees)
+    unread = [
+        name for name in table.columns if keep and not keep(name) and name not in (x, y, *numeric)
+    ]
     columns = {
         name: number_column(source, table, name, mark)
         if name in (x, y) or name in numeric
         else typed_column(cells, mark)
         for name, cells in table.columns.items()
+        if name not in unread
     }
     for name in set(numeric) & set(columns):
         _refuse_unclear_points(source, table, name, x, y)
@@ -52,6 +58,8 @@ def read_table_points(source: Source, numeric: Collection[str] = ()) -> gpd.GeoD
     geometry[placed] = shapely.points(columns[x][placed], columns[y][placed])
     points = gpd.GeoDataFrame(columns, geometry=gpd.GeoSeries(geometry, crs=crs))
     points.attrs["coordinate_columns"] = (x, y)
+    if unread:
+        points.attrs["unread_columns"] = unread
     return points
 
 

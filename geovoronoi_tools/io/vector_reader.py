@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import zipfile
+from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -24,12 +25,12 @@ _ZIPPED_SUFFIXES = (".shp", ".gpkg", ".geojson", ".fgb")
 _LARGEST_EXACT_FLOAT = 2**53
 
 
-def read_vector(source: Source) -> gpd.GeoDataFrame:
+def read_vector(source: Source, keep: Callable[[str], bool] | None = None) -> gpd.GeoDataFrame:
     """One layer, in file order, with its field types kept."""
     require_plain_path(source.path)
     try:
         dataset, layer = _choose_layer(source)
-        return _read(source.path, dataset, {"layer": layer, "encoding": source.encoding})
+        return _read(source.path, dataset, {"layer": layer, "encoding": source.encoding}, keep)
     except (UnicodeError, LookupError) as error:
         raise InputError(
             f"Cannot decode the text in {source.path} ({error}). Save it as UTF-8, or give "
@@ -84,13 +85,19 @@ def _choose_layer(source: Source) -> tuple[str, str]:
     )
 
 
-def _read(path: Path, dataset: str, options: dict[str, Any]) -> gpd.GeoDataFrame:
+def _read(
+    path: Path, dataset: str, options: dict[str, Any], keep: Callable[[str], bool] | None
+) -> gpd.GeoDataFrame:
     info = pyogrio.read_info(dataset, **options)
-    features = pyogrio.read_dataframe(dataset, fid_as_index=True, **options)
+    types = dict(zip(info["fields"], info["dtypes"], strict=True))
+    fields = [field for field in info["fields"] if keep is None or keep(field)]
+    unread = [field for field in types if field not in fields]
+    features = pyogrio.read_dataframe(
+        dataset, columns=fields if unread else None, fid_as_index=True, **options
+    )
     require_complete(path, info["driver"], len(features))
     keys = features.index.to_numpy()
     features = features.reset_index(drop=True)
-    fields = list(info["fields"])
     names = distinct_names(fields, reserved=["geometry"], ignore_case=False)
     if "geometry" in fields:
         # pyogrio has put the shapes in that field's place.
@@ -99,7 +106,8 @@ def _read(path: Path, dataset: str, options: dict[str, Any]) -> gpd.GeoDataFrame
         warn(
             f"A column was renamed to make room for the shapes: {describe_renames(fields, names)}."
         )
-    for field, name, declared in zip(fields, names, info["dtypes"], strict=True):
+    for field, name in zip(fields, names, strict=True):
+        declared = types[field]
         # Nulls make pyogrio return integer and boolean fields as floats.
         if features[name].dtype.kind != "f":
             continue
@@ -110,6 +118,8 @@ def _read(path: Path, dataset: str, options: dict[str, Any]) -> gpd.GeoDataFrame
     key_name = _key_column(info, keys)
     if key_name is not None and key_name not in features.columns:
         features.insert(0, key_name, keys)
+    if unread:
+        features.attrs["unread_columns"] = unread
     return features
 
 

@@ -1,4 +1,4 @@
-"""Writing GeoPackage, GeoJSON, Shapefile and FlatGeobuf, with every row kept and in order."""
+"""Writing GeoPackage, GeoJSON, Shapefile, FlatGeobuf and CSV, with every row kept and in order."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ from .gdal_checks import require_plain_path
 from .geopackage import existing_tables, require_closed
 from .names import describe_renames, distinct_names
 from .output import PathLike, check_writable, require_suffix, staged
+from .table_writer import write_table
 
 DRIVERS = {
     ".gpkg": "GPKG",
@@ -27,14 +28,16 @@ DRIVERS = {
     ".shp": "ESRI Shapefile",
     ".fgb": "FlatGeobuf",
 }
+LAYER_SUFFIXES = (*DRIVERS, ".csv")
 _SHAPEFILE_SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx", ".shp.xml")
 _SHAPEFILE_NAME_BYTES = 10
 
 
 def check_layer_output(path: Path, *, layer: str | None = None, overwrite: bool = False) -> None:
     """Raise now the errors that `write_layer` would raise about this destination."""
-    suffix = require_suffix(path, DRIVERS)
-    require_plain_path(path)
+    suffix = require_suffix(path, LAYER_SUFFIXES)
+    if suffix in DRIVERS:
+        require_plain_path(path)
     check_writable(path, overwrite=overwrite or suffix == ".gpkg")
     if suffix == ".gpkg":
         _check_geopackage(path, layer or path.stem, overwrite)
@@ -63,6 +66,9 @@ def write_layer(
     check_layer_output(path, layer=layer, overwrite=overwrite)
     suffix = path.suffix.lower()
     features = _writable_copy(features, path)
+    if suffix == ".csv":
+        write_table(features, path, overwrite=overwrite)
+        return
     if DRIVERS[suffix] == "GeoJSON":
         features = _in_geojson_crs(features, path)
     tables = existing_tables(path) if suffix == ".gpkg" else None
