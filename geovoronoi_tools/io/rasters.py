@@ -154,7 +154,7 @@ def write_geotiff(
         "height": grid.rows,
         "count": 1,
         "dtype": "float32",
-        "crs": crs_wkt,
+        "crs": crs_wkt and _with_codes_for_parts(crs_wkt),
         "transform": rasterio.Affine(grid.cell_size, 0, grid.left, 0, -grid.cell_size, grid.top),
         "nodata": NODATA,
         "tiled": True,
@@ -179,6 +179,16 @@ def write_geotiff(
         _require_whole(temporary)
 
 
+def _with_codes_for_parts(wkt: str) -> str:
+    """GeoTIFF stores a compound CRS as the codes of its parts, which WKT2 leaves out."""
+    crs = CRS.from_user_input(wkt)
+    if not crs.is_compound:
+        return wkt
+    parts = [CRS(part.to_epsg(min_confidence=90) or part).to_wkt() for part in crs.sub_crs_list]
+    name = crs.name.replace('"', "'")
+    return f'COMPOUNDCRS["{name}",{",".join(parts)}]'
+
+
 def _fill(raster: Any, windows: Iterable[Window]) -> None:
     nodata = NODATA
     written: list[tuple[tuple[int, int], tuple[int, int]]] = []
@@ -200,6 +210,10 @@ def _require_whole(path: Path) -> None:
     import rasterio
 
     size = path.stat().st_size
+    # GDAL may list a small empty tile for one that did not fit, so check that one still would.
+    with path.open("ab") as file:
+        file.write(bytes(2 * TILE * TILE * 4))
+    os.truncate(path, size)
     with rasterio.open(path) as raster:
         for row, column in np.ndindex(-(-raster.height // TILE), -(-raster.width // TILE)):
             start, length = (

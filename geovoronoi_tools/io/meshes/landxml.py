@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, field
 from datetime import datetime
 from html import escape
+from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO
 from xml.parsers import expat
@@ -58,7 +59,7 @@ def _units(metres: float | None) -> str:
     name = next((name for name, size in _METRES.items() if math.isclose(size, metres)), None)
     if name is None:
         raise InputError(
-            f"LandXML has no unit of {metres:.9g} m. Use a CRS in metres or feet, or another format."
+            f"LandXML has no unit of {metres:.9g} m. Use a CRS in metres or feet, or write PLY."
         )
     if name in _METRIC:
         return (
@@ -212,7 +213,7 @@ def _breakline_edges(
         if len(numbers) % width:
             raise ValueError(f"a breakline has {len(numbers)} numbers, not {width} for each point")
         rows = [row_at.get(at, -1) for at in zip(numbers[::width], numbers[1::width], strict=True)]
-        pairs += zip(rows, rows[1:], strict=False)
+        pairs += pairwise(rows)
     segments = np.array(pairs, dtype=np.int64).reshape(-1, 2)
 
     def key(a: Array, b: Array) -> Array:

@@ -43,7 +43,7 @@ def write(file: BinaryIO, mesh: MeshData) -> None:
     """Write breaklines as edges, and the CRS in the comment where QGIS looks for it."""
     notes = {"crs": mesh.crs_wkt, "name": mesh.name, "unit_in_metres": mesh.unit_in_metres}
     header = ["ply", "format binary_little_endian 1.0"]
-    header += [f"comment {key} {one_line(str(note))}" for key, note in notes.items() if note]
+    header += [f"comment {key}: {one_line(str(note))}" for key, note in notes.items() if note]
     header += [f"element vertex {len(mesh.vertices)}", *(f"property double {a}" for a in "xyz")]
     header += [f"element face {len(mesh.triangles)}", "property list uchar int vertex_indices"]
     if len(mesh.breaklines):
@@ -121,7 +121,7 @@ def _read_header(file: BinaryIO) -> tuple[str, list[_Element], dict[str, str]]:
             case ["format", name, _] if name in _BYTE_ORDERS:
                 order = _BYTE_ORDERS[name]
             case ["comment", key, _, *_]:
-                notes[key] = line.split(None, 2)[2]
+                notes[key.rstrip(":")] = line.split(None, 2)[2]
             case ["element", name, count] if count.isdecimal():
                 elements.append(_Element(name, int(count), []))
             case ["property", kind, name] if elements and kind in _TYPES:
