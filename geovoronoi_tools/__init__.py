@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from . import core as core
     from .adapter.nearest import nearest_facility as nearest_facility
+    from .adapter.tin import Tin as Tin
     from .adapter.triangles import delaunay as delaunay
     from .adapter.zones import service_areas as service_areas
     from .adapter.zones import uncovered_land as uncovered_land
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _HOMES = {
+    "Tin": "adapter.tin",
     "Cancelled": "core.errors",
     "DataWarning": "core.errors",
     "InputError": "core.errors",

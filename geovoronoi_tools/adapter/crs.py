@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 from pyproj import CRS, Geod, Transformer
+from pyproj.crs import ProjectedCRS
+from pyproj.crs.coordinate_operation import StereographicConversion
 from pyproj.exceptions import CRSError, ProjError
 
 from ..analysis.bending import Transform
 from ..analysis.earth import Ellipsoid
-from ..analysis.ground import WEB_MERCATOR, Graticule, ground_space
+from ..analysis.ground import WEB_MERCATOR, Graticule, GroundSpace, ground_space
 from ..analysis.layers import Layer
 from ..analysis.space import ProjectedSpace, Space
 from ..core.errors import InputError
@@ -95,3 +97,21 @@ def space_for(crs: CRS, work_crs: Any, layers: list[Layer]) -> Space:
         scale=metres / unit_size(crs) / (Ellipsoid().major if crs.is_geographic else 1.0),
         wrap=graticule.wrap if graticule else None,
     )
+
+
+def plane_crs(crs: Any, work_crs: Any, space: Space) -> CRS | None:
+    """The CRS of a space's plane, for the files that are written in it."""
+    if isinstance(space, GroundSpace):
+        earth = CRS(4326) if space.graticule.is_mercator else horizontal(crs).geodetic_crs
+        lon, lat = space.plane.degrees.tolist()
+        projection = StereographicConversion(lat, lon)
+        return ProjectedCRS(projection, "Local stereographic", geodetic_crs=earth)
+    if work_crs is not None:
+        return checked_work_crs(work_crs)
+    return None if crs is None else CRS.from_user_input(crs)
+
+
+def height_unit(crs: Any) -> float | None:
+    """The unit of a compound CRS's heights, in metres."""
+    axes = [] if crs is None else CRS.from_user_input(crs).axis_info
+    return float(axes[2].unit_conversion_factor) if len(axes) > 2 else None

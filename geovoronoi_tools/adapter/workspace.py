@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.layers import Layer
-from ..analysis.lengths import parse_length
-from ..analysis.reprojection import reproject
+from ..analysis.lengths import parse_length, unit_name
+from ..analysis.reprojection import move_vertices, reproject
 from ..analysis.results import Result
 from ..analysis.space import Space, warn_if_degrees
 from ..core.errors import InputError
@@ -24,7 +24,12 @@ class Workspace:
     """One job's inputs in the CRS of the main one; or of another, if that has none."""
 
     def __init__(
-        self, main: Table, *others: Table | None, demand: Table | None = None, work_crs: Any = None
+        self,
+        main: Table,
+        *others: Table | None,
+        demand: Table | None = None,
+        work_crs: Any = None,
+        unit: float | None = None,
     ) -> None:
         self.main = main
         tables = [main, *(table for table in (*others, demand) if table is not None)]
@@ -37,6 +42,8 @@ class Workspace:
             self.space = space_for(horizontal(self.crs), work_crs, layers)
         elif work_crs is not None:
             raise InputError(f"work_crs needs the {main.layer.name} to have a CRS. Set it.")
+        elif unit is not None:  # a file that has no CRS but gives its unit, in metres
+            self.space = Space(unit_name(unit), unit)
         else:
             warn_if_degrees(main.layer)
             self.space = Space()
@@ -59,9 +66,23 @@ class Workspace:
             table.layer, transformation(own, target), graticule.wrap if graticule else None
         )
 
+    def add(self, table: Table) -> Layer:
+        """The geometry of a table that comes after the job's space was chosen."""
+        if self.crs is None:
+            return table.layer
+        return self._bring(table, replace(self.main, crs=self.crs))
+
     def layer(self, table: Table) -> Layer:
         """A table's geometry in the job's CRS."""
         return self._layers[table]
+
+    def layer_with_heights(self, table: Table) -> Layer:
+        """As `layer`, but moved vertex by vertex, so that each keeps its z."""
+        layer = table.layer
+        if self._layers[table] is layer or layer.is_coordinates:
+            return self._layers[table]
+        move = transformation(horizontal(table.crs), horizontal(self.crs))
+        return move_vertices(layer, move)
 
     def optional_layer(self, table: Table | None) -> Layer | None:
         return None if table is None else self._layers[table]

@@ -77,9 +77,8 @@ class Ellipsoid(NamedTuple):
         )
 
 
-def axes_facing(center: Array) -> Array:
-    """East, north and up at a unit vector, as rows."""
-    lon = math.atan2(center[1], center[0])
+def axes_facing(center: Array, lon: float) -> Array:
+    """East, north and up at a unit vector with this longitude, as rows."""
     east = np.array([-math.sin(lon), math.cos(lon), 0.0])
     return np.array([east, np.cross(center, east), center])
 

@@ -83,11 +83,21 @@ class LocalPlane:
         vectors = graticule.to_sphere(xy if len(xy) else np.zeros((1, 2)))
         center = np.array([column.min() + column.max() for column in vectors.T])
         center = center / np.linalg.norm(center) if center.any() else vectors[0]
-        self.axes = axes_facing(center)
-        self.lonlat = np.ravel(graticule.ellipsoid.from_sphere(center[None]))
-        self.radius = float(graticule.ellipsoid.metres_per_radian(self.lonlat[1]))
+        self.degrees = np.round(
+            np.degrees(graticule.ellipsoid.from_sphere(center[None])).ravel(), 4
+        )
+        lon, lat = np.radians(self.degrees)[:, None]
+        center = graticule.ellipsoid.to_sphere(lon, lat)[0]
+        self.axes = axes_facing(center, lon[0])
+        self.radius = float(graticule.ellipsoid.metres_per_radian(lat)[0])
         self.reach = math.acos(max(-1.0, min(1.0, float((vectors @ center).min()))))
         self.warned = False
+
+    @property
+    def proj_text(self) -> str:
+        """The same projection for PROJ, less the datum or ellipsoid."""
+        lon, lat = self.degrees
+        return f"+proj=stere +lat_0={lat:.4f} +lon_0={lon:.4f} +k=1 +x_0=0 +y_0=0 +units=m"
 
     def warn_if_distorted(self) -> None:
         error = math.tan(self.reach / 2) ** 2
@@ -113,6 +123,7 @@ class GroundSpace(ProjectedSpace):
 
     graticule: Graticule
     geodesic: Geodesic
+    plane: LocalPlane
 
     def areas(self, polygons: Array) -> Array:
         """The area between each edge, straight in the CRS, and a parallel: by Gauss's rule."""
@@ -166,4 +177,5 @@ def ground_space(graticule: Graticule, geodesic: Geodesic, layers: list[Layer]) 
         wrap=graticule.wrap,
         graticule=graticule,
         geodesic=geodesic,
+        plane=plane,
     )

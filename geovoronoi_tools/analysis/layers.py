@@ -90,6 +90,20 @@ class Layer:
                 )
         return Points(as_points(xy, self.name, rows, self.labels), rows)
 
+    def single_points(self) -> Array:
+        """(rows, 2) one position for each row; NaN where it has none."""
+        if self.is_coordinates:
+            return self.shapes
+        xy, rows = self.points(None, required=False)
+        if len(multipoints := np.unique(rows[1:][np.diff(rows) == 0])):
+            raise InputError(
+                f"The {self.name} have several points in {self.name_rows(multipoints)}. "
+                "Split multipoints into single points first."
+            )
+        placed = np.full((len(self), 2), np.nan)
+        placed[rows] = xy
+        return placed
+
     def numbers(self, values: Any, what: str) -> Array:
         """One float for each row, NaN where it is missing or blank."""
         cells = np.asarray(values)

@@ -58,3 +58,21 @@ def parse_length(
         least = "zero or more" if zero_allowed else "more than zero"
         raise InputError(f"{option} must be {least}, not {value!r}.")
     return length
+
+
+def parse_number(value: Any, option: str) -> float:
+    """A finite number, such as a height."""
+    try:
+        number = float(value)
+    except (TypeError, ValueError):
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"{option} must be a number, not {value!r}.")
+    return number
+
+
+def unit_name(metres: float) -> str:
+    """What PROJ would call a unit of this size."""
+    names = {"m": "metre", "ft": "foot", "usft": "US survey foot"}
+    sized = [short for short, size in _METRES.items() if math.isclose(size, metres, rel_tol=1e-8)]
+    return names.get(sized[0], sized[0]) if sized else f"{metres:g} m"

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from ..core.errors import InputError, require_count
+from ..core.errors import require_count
 from ..core.feedback import stage, warn
 from ..core.jit import job_of_size
 from ..core.points import Array
@@ -45,12 +47,9 @@ def nearest_facility(
     """Up to k features for each demand row, nearest site first; one with no site if it has none."""
     require_count("k", k)
     site_xy, site_rows = sites.points("they serve nobody")
-    xy, rows = demand.points("they get no site", required=False)
-    if len(multipoints := np.unique(rows[1:][np.diff(rows) == 0])):
-        raise InputError(
-            f"The {demand.name} has several points in {demand.name_rows(multipoints)}. "
-            "Split multipoints into single points first."
-        )
+    xy, rows = replace(demand, shapes=demand.single_points()).points(
+        "they get no site", required=False
+    )
     members = np.sort(np.bincount(site_rows))[::-1]
     k = min(int(k), int(np.count_nonzero(members)))
     found, distance = nearest_positions(site_xy, xy, space, int(members[: k - 1].sum()) + 1)

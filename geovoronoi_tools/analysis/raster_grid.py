@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.errors import InputError
+from ..core.feedback import warn
 from ..core.points import Array, Box
 
 MOST_CELLS = 4_000_000_000
@@ -51,15 +52,24 @@ class Grid(NamedTuple):
                 yield row, column, end_row, min(column + _WINDOW_COLUMNS, self.columns)
 
 
-def default_cell_size(extent: Box) -> float:
-    """1, 2 or 5 times a power of ten, for at least a thousand cells along the longer side."""
-    most = max(extent[2] - extent[0], extent[3] - extent[1]) / _DEFAULT_SIDE
+def round_step(most: float) -> float:
+    """The largest of 1, 2 or 5 times a power of ten that is no more than this."""
     power = 10.0 ** math.floor(math.log10(most))
-    return float(f"{max(step for step in (1, 2, 5) if step == 1 or step * power <= most) * power:g}")
+    return float(
+        f"{max(step for step in (1, 2, 5) if step == 1 or step * power <= most) * power:g}"
+    )
+
+
+def default_cell_size(extent: Box) -> float:
+    """A round size that gives at least a thousand cells along the longer side."""
+    return round_step(max(extent[2] - extent[0], extent[3] - extent[1]) / _DEFAULT_SIDE)
 
 
 def grid_over(
-    extent: Box, cell_size: float, origin: tuple[float, float] = (0, 0), most_cells: float = MOST_CELLS
+    extent: Box,
+    cell_size: float,
+    origin: tuple[float, float] = (0, 0),
+    most_cells: float = MOST_CELLS,
 ) -> Grid:
     """The cells that cover an extent, with corners a whole number of cells from the origin."""
     x0, y0, x1, y1 = ((side - origin[i % 2]) / cell_size for i, side in enumerate(extent))
@@ -74,3 +84,13 @@ def grid_over(
     right, top = max(math.ceil(x1 - 1e-9), left + 1), max(math.ceil(y1 - 1e-9), bottom + 1)
     x, y = origin[0] + left * cell_size, origin[1] + top * cell_size
     return Grid(x, y, cell_size, right - left, top - bottom)
+
+
+def warn_if_blank(windows: Iterator[Window]) -> Iterator[Window]:
+    """Pass windows on, and point out a raster in which no cell has a value."""
+    is_blank = True
+    for window in windows:
+        is_blank = is_blank and bool(np.isnan(window.values).all())
+        yield window
+    if is_blank:
+        warn("No cell centre lies on the surface. Use smaller cells, or check the CRS.")

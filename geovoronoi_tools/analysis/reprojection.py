@@ -39,3 +39,12 @@ def reproject(layer: Layer, transform: Transform, wrap: Wrap | None) -> Layer:
         shapes[(dimensions == 0) & ~np.isin(np.arange(len(layer)), rows)] = shapely.Point()
         shapes = Bend(transform, float(np.hypot(*np.ptp(moved, axis=0))), wrap).shapes(shapes)
     return replace(layer, shapes=shapes)
+
+
+def move_vertices(layer: Layer, transform: Transform) -> Layer:
+    """Geometries with the same vertices and heights, in another CRS."""
+
+    def move(xyz: Array) -> Array:
+        return np.column_stack([transform(xyz[:, :2]), xyz[:, 2]])
+
+    return replace(layer, shapes=shapely.transform(layer.shapes, move, include_z=True))

@@ -38,6 +38,12 @@ class Space:
         """Geometries that were made in the plane, in the layers' CRS."""
         return shapes
 
+    def shapes_to_plane(self, shapes: Array) -> Array:
+        return shapes
+
+    def points_from_plane(self, xy: Array) -> Array:
+        return xy
+
     def beside(self, xy: Array, region: Region) -> Array:
         """The same places, written in the region's range of longitude."""
         return xy
@@ -75,6 +81,10 @@ class ProjectedSpace(Space):
     wrap: Wrap | None = None
 
     def to_plane(self, xy: Array) -> Array:
+        if len(xy) and np.isnan(xy.min()):  # rows with no position stay so
+            moved, placed = np.full_like(xy, np.nan), ~np.isnan(xy).any(axis=1)
+            moved[placed] = self.to_plane(xy[placed])
+            return moved
         return Bend(self.forward, 0.0).points(xy)
 
     def shapes_to_plane(self, shapes: Array) -> Array:
@@ -84,6 +94,9 @@ class ProjectedSpace(Space):
             if len(corners)
             else shapes
         )
+
+    def points_from_plane(self, xy: Array) -> Array:
+        return Bend(self.inverse, 0.0, self.wrap).points(xy)
 
     def _wrap_round(self, region: Region | None) -> Wrap | None:
         if self.wrap is None or region is None:

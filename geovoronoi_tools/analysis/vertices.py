@@ -5,10 +5,8 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ..core.points import Array
+from ..core.points import Array, rounding_at
 from .polygons import gather, repair, single_parts
-
-_ULPS = 16
 
 
 def _as_points(positions: Array) -> Array:
@@ -57,7 +55,7 @@ def snap_rings(rings: Array, *, shared_edges: bool) -> Array | None:
     if len(coords) == 0:
         return None
     original = coords.view(np.complex128).ravel()
-    tolerance = _ULPS * float(np.spacing(np.abs(coords).max()))
+    tolerance = rounding_at(coords)
     edges = np.flatnonzero(ring[1:] == ring[:-1]) if shared_edges else _lone_edges(original, ring)
     ends = np.concatenate([edges, edges + 1])
     positions = _weld(original, original[ends], tolerance)

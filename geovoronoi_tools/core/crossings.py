@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .box_tree import DONE, ROOT, first_leaf, skip_subtree
 from .jit import Floats, Ints, kernel, run_range
 from .points import Array, offsets_of
 from .predicates import orientation, precedes
-from .segment_tree import DONE, SegmentTree, leaf_count, may_meet_edge, skip_subtree
+from .segment_tree import SegmentTree, may_meet_edge
 
 # How an edge meets a segment.
 APART = -1
@@ -70,12 +71,12 @@ def _cross_edges(
     points: Floats,
 ) -> None:
     """Write each edge's crossings; or, given no `kinds`, put their number in `offsets`."""
-    lines, leaves = tree.coords, leaf_count(tree)
+    lines, leaves = tree.coords, first_leaf(tree.boxes)
     for i in range(start, stop):
         e = 2 * edges[i]
         ax, ay, bx, by = coords[e], coords[e + 1], coords[e + 2], coords[e + 3]
         at = offsets[i] if len(kinds) else 0
-        node = 1
+        node = ROOT
         while node != DONE:
             if not may_meet_edge(tree.boxes, node, ax, ay, bx, by):
                 node = skip_subtree(node)

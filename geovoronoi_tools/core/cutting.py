@@ -13,7 +13,7 @@ import numpy as np
 
 from .crossings import TO_LEFT, TOUCHING, Crossings, find_crossings
 from .jit import Bytes, Floats, Ints, kernel, run, run_range
-from .points import Array, offsets_of, ranges
+from .points import Array, offsets_of, ranges, rounding_at
 from .ring_sets import Rings
 from .segment_tree import SegmentTree, is_box_clear
 
@@ -129,7 +129,7 @@ def _stitch(rings: Rings, area: Rings, crossings: Crossings) -> Rings | None:
 def _has_ties(rings: Rings, area: Rings, crossings: Crossings) -> bool:
     """Whether any crossing is at a vertex, or within rounding of one."""
     edge, segment, kind, points = crossings
-    rounding = 16 * np.spacing(np.abs(points).max(initial=0))
+    rounding = rounding_at(points)
     ends = (
         rings.coords[edge],
         rings.coords[edge + 1],

@@ -84,3 +84,8 @@ def ranges(starts: Array, counts: Array) -> Array:
     ends = np.cumsum(counts, dtype=np.int64)
     total = int(ends[-1]) if len(ends) else 0
     return np.asarray(np.repeat(starts - ends + counts, counts) + np.arange(total))
+
+
+def rounding_at(values: Array, ulps: int = 16) -> float:
+    """A distance that rounding may blur, among coordinates of this size."""
+    return ulps * float(np.spacing(max(-values.min(initial=0), values.max(initial=0))))

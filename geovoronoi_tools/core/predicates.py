@@ -19,7 +19,7 @@ from .expansion import (
     two_products,
     two_sum,
 )
-from .jit import inlined, kernel, new_floats, run
+from .jit import Floats, inlined, kernel, new_floats, run
 from .points import as_points
 
 _ORIENT_BOUND = (3.0 + 16.0 * EPSILON) * EPSILON
@@ -47,6 +47,12 @@ def orientation(ax: float, ay: float, bx: float, by: float, cx: float, cy: float
     if abs(determinant) >= _ORIENT_BOUND * abs(left + right):
         return determinant
     return exact_orientation(ax, ay, bx, by, cx, cy)
+
+
+@inlined
+def turn(xy: Floats, a: int, b: int, c: int) -> float:
+    """`orientation` of three points by number."""
+    return orientation(xy[2 * a], xy[2 * a + 1], xy[2 * b], xy[2 * b + 1], xy[2 * c], xy[2 * c + 1])
 
 
 @kernel

@@ -1,7 +1,6 @@
 """A tree of boxes over the segments of some lines, for finding those near an edge or a box.
 
-Segments that follow each other along a line are close already, so the tree is a plain binary heap
-over runs of them: node i has children 2i and 2i + 1, and node 1 is the root.
+Segments that follow each other along a line are close already, so leaves are runs of them.
 """
 
 from __future__ import annotations
@@ -10,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .box_tree import empty_heap, fill_parents, meets_box, next_leaf
 from .hilbert import spatial_order
 from .jit import Floats, Ints, inlined
 from .points import Array, ranges
 
 _RUN = 4
-DONE = 0
 
 
 class SegmentTree(NamedTuple):
@@ -34,40 +33,11 @@ def build_segment_tree(coords: Array, offsets: Array) -> SegmentTree:
     runs = (stops - starts + _RUN - 1) // _RUN
     first = np.repeat(starts, runs) + _RUN * ranges(np.zeros_like(runs), runs)
     end = np.minimum(first + _RUN, np.repeat(stops, runs))
-    leaves = 1 << max(0, len(first) - 1).bit_length()
-    low, high = np.full((2 * leaves, 2), np.inf), np.full((2 * leaves, 2), -np.inf)
-    used = slice(leaves, leaves + len(first))
-    for step in range(_RUN + 1):
-        vertices = coords.take(np.minimum(first + step, end), axis=0)
-        np.minimum(low[used], vertices, out=low[used])
-        np.maximum(high[used], vertices, out=high[used])
-    width = leaves
-    while width > 1:
-        left, right = slice(width, 2 * width, 2), slice(width + 1, 2 * width, 2)
-        low[width // 2 : width] = np.minimum(low[left], low[right])
-        high[width // 2 : width] = np.maximum(high[left], high[right])
-        width //= 2
-    return SegmentTree(coords, np.hstack([low, high]), first.astype(np.int32), end.astype(np.int32))
-
-
-@inlined
-def leaf_count(tree: SegmentTree) -> int:
-    """Also the node number of the first leaf."""
-    return len(tree.boxes) // 8
-
-
-@inlined
-def skip_subtree(node: int) -> int:
-    """The next node in depth-first order that is not below this one, or `DONE`."""
-    while node & 1:
-        node >>= 1
-    return node + 1 if node else DONE
-
-
-@inlined
-def meets_box(boxes: Floats, node: int, x0: float, y0: float, x1: float, y1: float) -> bool:
-    at = 4 * node
-    return boxes[at] <= x1 and boxes[at + 1] <= y1 and boxes[at + 2] >= x0 and boxes[at + 3] >= y0
+    boxes, leaves = empty_heap(len(first))
+    vertices = coords.take(np.minimum(first + np.arange(_RUN + 1)[:, None], end), axis=0)
+    leaves[:, :2], leaves[:, 2:] = vertices.min(axis=0), vertices.max(axis=0)
+    fill_parents(boxes)
+    return SegmentTree(coords, boxes, first.astype(np.int32), end.astype(np.int32))
 
 
 @inlined
@@ -86,21 +56,10 @@ def may_meet_edge(boxes: Floats, node: int, ax: float, ay: float, bx: float, by:
 @inlined
 def is_box_clear(tree: SegmentTree, x0: float, y0: float, x1: float, y1: float) -> bool:
     """True only if no segment meets the box."""
-    coords, leaves, node = tree.coords, leaf_count(tree), 1
-    while node != DONE:
-        if not meets_box(tree.boxes, node, x0, y0, x1, y1):
-            node = skip_subtree(node)
-        elif node < leaves:
-            node *= 2
-        else:
-            for s in range(2 * tree.first[node - leaves], 2 * tree.end[node - leaves], 2):
-                ax, ay, bx, by = coords[s], coords[s + 1], coords[s + 2], coords[s + 3]
-                if (
-                    min(ax, bx) <= x1
-                    and max(ax, bx) >= x0
-                    and min(ay, by) <= y1
-                    and max(ay, by) >= y0
-                ):
-                    return False
-            node = skip_subtree(node)
+    coords, leaf = tree.coords, -1
+    while (leaf := next_leaf(tree.boxes, leaf, x0, y0, x1, y1)) >= 0:
+        for s in range(2 * tree.first[leaf], 2 * tree.end[leaf], 2):
+            ax, ay, bx, by = coords[s], coords[s + 1], coords[s + 2], coords[s + 3]
+            if min(ax, bx) <= x1 and max(ax, bx) >= x0 and min(ay, by) <= y1 and max(ay, by) >= y0:
+                return False
     return True

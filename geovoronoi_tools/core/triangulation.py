@@ -12,10 +12,10 @@ from . import incremental
 from .errors import require_choice
 from .feedback import Progress, listening, stage
 from .hilbert import spatial_order
-from .jit import Bytes, Floats, Ints, kernel, run, run_range
+from .jit import Floats, Ints, kernel, run, run_range
 from .mesh import NONE, drop_ghosts, rename_corners
 from .points import Array, as_points, columns
-from .predicates import orientation
+from .predicates import turn
 
 METHODS = ("incremental",)
 
@@ -134,10 +134,16 @@ def delaunay(
 
 
 @kernel
-def _mark_turns(x: Floats, y: Floats, turns: Bytes) -> None:
-    for b in range(len(x)):
-        a, c = (b + len(x) - 1) % len(x), (b + 1) % len(x)
-        turns[b] = 1 if orientation(x[a], y[a], x[b], y[b], x[c], y[c]) > 0.0 else 0
+def _fill_turns(start: int, stop: int, xy: Floats, corners: Ints, turns: Floats) -> None:
+    for t in range(start, stop):
+        turns[t] = turn(xy, corners[3 * t], corners[3 * t + 1], corners[3 * t + 2])
+
+
+def turns_of(points: Array, triples: Array) -> Array:
+    """The exact sign of the turn that each (a, b, c) of point numbers makes: 1 for left."""
+    turns, triples = np.empty(len(triples)), np.ascontiguousarray(triples, np.int32)
+    run_range(_fill_turns, len(turns), points, triples, turns, threads=True, item_size=0.1)
+    return np.sign(turns)
 
 
 def convex_hull(xy: Any) -> Array:
@@ -150,6 +156,5 @@ def convex_hull(xy: Any) -> Array:
     hull = triangulation.hull
     if len(triangulation.triangles) == 0:
         return hull if len(hull) < 3 else hull[[0, -1]]
-    turns = np.empty(len(hull), bool)
-    run(_mark_turns, len(hull) // 10, *columns(triangulation.points[hull]), turns)
-    return np.asarray(hull[turns])
+    triples = np.column_stack([np.roll(hull, 1), hull, np.roll(hull, -1)])
+    return np.asarray(hull[turns_of(triangulation.points, triples) > 0])

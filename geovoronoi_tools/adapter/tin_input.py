@@ -1,0 +1,78 @@
+"""Whatever a user builds a TIN from, as a table and columns of values."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+
+from ..core.errors import InputError
+from ..core.points import Array
+from .crs import horizontal
+from .tables import Table, as_table
+
+
+class TinInput(NamedTuple):
+    """`values` is (columns, rows); None if the heights are in the geometry."""
+
+    table: Table
+    values: Array | None
+    names: list[str]
+
+
+def parse_crs(crs: Any) -> CRS | None:
+    if crs is not None:
+        horizontal(crs)
+    return None if crs is None else CRS.from_user_input(crs)
+
+
+def _read(path: Path, classes: Any, crs: Any) -> tuple[Any, Any]:
+    from ..io import lidar, rasters
+
+    suffix = path.suffix.lower()
+    if suffix in lidar.LIDAR_SUFFIXES:
+        cloud = lidar.read_lidar(path, classes)
+    elif classes is not None:
+        raise InputError(f"classes is for LAS and LAZ files, which {path} is not.")
+    elif suffix in rasters.RASTER_SUFFIXES:
+        cloud = rasters.read_dem(path)
+    else:
+        from ..io.layers import read_layer
+
+        return read_layer(path, crs=crs), crs
+    return cloud.xyz, cloud.crs if crs is None else crs
+
+
+def _third_column(points: Any, table: Table) -> Array | None:
+    if table.layer.is_coordinates and np.ndim(points) == 2 and np.shape(points)[1] == 3:
+        return np.asarray(points, np.float64)[None, :, 2]
+    return None
+
+
+def tin_input(points: Any, z: Any, classes: Any, crs: Any) -> TinInput:
+    if isinstance(points, str | os.PathLike):
+        points, crs = _read(Path(points), classes, crs)
+    elif classes is not None:
+        raise InputError("classes is for LAS and LAZ files. Give the file's path.")
+    table = as_table(points, "points")
+    if crs is not None:
+        table = replace(table, crs=parse_crs(crs))
+    if z is None:
+        return TinInput(table, _third_column(points, table), ["z"])
+    if isinstance(z, str):
+        z = [z]
+    if isinstance(z, pd.DataFrame):
+        names, columns = [str(name) for name in z.columns], [column for _, column in z.items()]
+    elif isinstance(z, list | tuple) and z and all(isinstance(name, str) for name in z):
+        names, columns = list(z), list(z)
+    elif np.ndim(z) == 2 and np.shape(z)[1]:
+        columns = list(np.asarray(z).T)
+        names = [f"z{i}" for i in range(len(columns))]
+    else:
+        names, columns = ["z"], [z]
+    return TinInput(table, np.array([table.numbers(column, "z") for column in columns]), names)

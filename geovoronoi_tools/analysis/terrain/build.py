@@ -1,0 +1,214 @@
+"""Building a TIN from a survey."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.constraints import constrain
+from ...core.errors import InputError, require_choice
+from ...core.feedback import stage, warn
+from ...core.field import Field
+from ...core.flips import FREE
+from ...core.hilbert import spatial_order
+from ...core.jit import job_of_size
+from ...core.noding import height_along, position_along, split_at_crossings
+from ...core.points import Array, rounding_at
+from ...core.surface import Surface
+from ...core.triangulation import triangulate_in_order
+from ...core.trimming import peel_rim, without_long_edges
+from ..layers import Layer
+from ..space import Space
+from ..study_area import whole_region
+from .cutting import cut_surface, region_in_plane
+from .model import Terrain, on_or_near
+from .survey import Survey
+
+DUPLICATES = ("mean", "min", "max", "first", "error")
+MAX_EDGE_MODES = ("all", "rim")
+_SAME_HEIGHT = 1e-6  # of the largest height: a millimetre in a kilometre
+
+
+@dataclass(frozen=True)
+class TinRules:
+    """Lengths are in the plane's unit."""
+
+    max_edge: float | None = None
+    max_edge_mode: str = "all"
+    duplicates: str = "mean"
+    z_factor: float = 1.0
+
+    def __post_init__(self) -> None:
+        require_choice("max_edge_mode", self.max_edge_mode, MAX_EDGE_MODES)
+        require_choice("duplicates", self.duplicates, DUPLICATES)
+        if not isinstance(self.z_factor, int | float) or not 0 < self.z_factor < math.inf:
+            raise InputError(f"z_factor must be a number above zero, not {self.z_factor!r}.")
+
+
+class Meshed(NamedTuple):
+    """A surface over the distinct points, each point's vertex, and where segments pass vertices."""
+
+    surface: Surface
+    vertex: Array
+    passes: Array
+
+
+def mesh_points(xy: Array, segments: Array) -> Meshed:
+    """Triangulate points, with (k, 2) of their numbers as breaklines. There may be no triangles."""
+    with stage(0.0, 0.1):
+        order = spatial_order(xy)
+        points = xy.take(order, axis=0)
+    with stage(0.1, 0.8):
+        triangulation = triangulate_in_order(points)
+    triangles, halfedges = triangulation.triangles, triangulation.halfedges
+    numbers = np.arange(len(xy), dtype=np.int32)
+    if not (distinct := triangulation.representative == numbers).all():
+        numbers = (np.cumsum(distinct, dtype=np.int32) - 1)[triangulation.representative]
+        points, triangles = points[distinct], numbers[triangles]
+    vertex = np.empty_like(numbers)
+    vertex[order] = numbers
+    fixed, passes = np.empty(0, bool), np.empty((0, 2), np.int32)
+    if len(segments) and len(triangles):
+        with stage(0.8, 1.0, "Adding breaklines"):
+            triangles, halfedges, marks, passes = constrain(
+                points, triangles, halfedges, vertex[segments]
+            )
+        fixed = marks != FREE
+    return Meshed(peel_rim(Surface(points, triangles, halfedges, fixed)), vertex, passes)
+
+
+def _require_area(surface: Surface) -> None:
+    points = surface.points
+    if len(points) < 3:
+        raise InputError(
+            f"A TIN needs at least three distinct points, and there are {len(points)}."
+        )
+    for sample in (points[:: len(points) // 100 + 1], points):
+        offsets = sample - sample[0]
+        dx, dy = offsets[np.argmax(np.abs(offsets).sum(axis=1))]
+        aside = np.abs(dx * offsets[:, 1] - dy * offsets[:, 0]).max()
+        if len(surface.triangles) and aside > rounding_at(sample) * math.hypot(dx, dy):
+            return
+    raise InputError("The points are collinear, so they span no surface. Add one off their line.")
+
+
+def _point_values(survey: Survey, vertex: Array, count: int, rule: str) -> Array:
+    """(columns, vertices), NaN at a vertex that only a breakline has."""
+    values = np.full((len(survey.values), count), np.nan)
+    for column, given in zip(values, survey.values, strict=True):
+        column[vertex] = given
+    if len(vertex) == np.count_nonzero(~np.isnan(values[0])):
+        return values
+    shared = np.flatnonzero(np.bincount(vertex)[vertex] > 1)
+    shared = shared[np.argsort(vertex[shared], kind="stable")]
+    vertices, starts, sizes = np.unique(vertex[shared], return_index=True, return_counts=True)
+    given = survey.values[:, shared]
+    low, high = (pick.reduceat(given, starts, axis=1) for pick in (np.minimum, np.maximum))
+    if rule == "error" or (low < high).any():
+        later = np.delete(shared, starts)
+        named = survey.layer.name_rows(
+            np.unique(later if survey.rows is None else survey.rows[later])
+        )
+        repeats = f"Points repeat an earlier position in {named}"
+        if rule == "error":
+            raise InputError(f'{repeats}. Remove them, or set duplicates to "mean" or "first".')
+        warn(f"{repeats}, with heights up to {(high - low).max():.6g} apart: the {rule} is used.")
+    mean = np.clip(np.add.reduceat(given, starts, axis=1) / sizes, low, high)
+    values[:, vertices] = {"mean": mean, "min": low, "max": high, "first": given[:, starts]}[rule]
+    return values
+
+
+def _apply_line_heights(
+    z: Array, meshed: Meshed, segments: Array, ends: Array, space: Space
+) -> None:
+    """Lines overrule points, and meet each other half way."""
+    points, (passing, passed) = meshed.surface.points, meshed.passes.T
+    on_the_way = height_along(segments[passing], position_along(segments[passing], points[passed]))
+    heights = np.append(segments[:, :, 2].ravel(), on_the_way)
+    known = ~np.isnan(heights)
+    vertices, which = np.unique(np.append(meshed.vertex[ends], passed)[known], return_inverse=True)
+    low, high = np.full(len(vertices), np.inf), np.full(len(vertices), -np.inf)
+    np.minimum.at(low, which, heights[known])
+    np.maximum.at(high, which, heights[known])
+    spread = np.fmax(high, z[vertices]) - np.fmin(low, z[vertices])
+    conflicts = spread > _SAME_HEIGHT * np.abs(heights[known]).max(initial=0)
+    if conflicts.any():
+        worst = points[vertices[np.argmax(spread)]]
+        x, y = space.points_from_plane(worst[None])[0]
+        warn(
+            f"Breakline heights conflict with points or other lines at {conflicts.sum():,} "
+            f"place(s), by up to {spread.max():.6g} at ({x:.10g}, {y:.10g}). A line overrules a "
+            "point, and two lines get their mean."
+        )
+    z[vertices] = (low + high) / 2
+
+
+def _fill_from_surface(z: Array, surface: Surface) -> None:
+    """Give the vertices that have no value that of the surface through those that have."""
+    known = ~np.isnan(z)
+    if known.all():
+        return
+    lines = surface.breaklines()
+    without = mesh_points(
+        surface.points[known], (np.cumsum(known) - 1)[lines[known[lines].all(axis=1)]]
+    )
+    _require_area(without.surface)
+    values = np.empty(len(without.vertex))
+    values[without.vertex] = z[known]
+    field, wanted = Field(without.surface, values), surface.points[~known]
+    if beyond := int(np.isnan(field.at(wanted)).sum()):
+        warn(
+            f"Breaklines with no height reach beyond the points, at {beyond:,} of their vertices: "
+            "those take the height of the nearest point."
+        )
+    z[~known] = on_or_near(field, wanted)
+
+
+def trim(surface: Surface, rules: TinRules, boundary: Layer | None, space: Space) -> Surface:
+    """What `max_edge` and the boundary leave of a surface."""
+    if rules.max_edge is not None:
+        shorten = peel_rim if rules.max_edge_mode == "rim" else without_long_edges
+        surface = shorten(surface, rules.max_edge)
+        if len(surface.triangles) == 0:
+            raise InputError(f"max_edge of {rules.max_edge:g} leaves no triangle. Raise it.")
+    if boundary is not None:
+        with stage(0.0, 1.0, "Cutting to the boundary"):
+            surface = cut_surface(surface, region_in_plane(whole_region(boundary).polygon, space))
+        if len(surface.triangles) == 0:
+            raise InputError("The boundary does not overlap the points. Check the CRS of both.")
+    return surface
+
+
+def build_terrain(
+    survey: Survey, breaklines: Array | None, boundary: Layer | None, space: Space, rules: TinRules
+) -> tuple[Terrain, Array]:
+    """The TIN of a survey and some more segments, and the vertex of each of the survey's points."""
+    segments = (
+        survey.segments if breaklines is None else np.concatenate([survey.segments, breaklines])
+    )
+    count = len(survey.xy)
+    with job_of_size(count + len(segments)):
+        with stage(0.0, 0.05, "Crossing breaklines"):
+            segments = split_at_crossings(segments)
+        xy = (
+            np.concatenate([survey.xy, segments[:, :, :2].reshape(-1, 2)])
+            if len(segments)
+            else survey.xy
+        )
+        ends = np.arange(count, len(xy)).reshape(-1, 2)
+        with stage(0.05, 0.8, "Triangulating"):
+            meshed = mesh_points(xy, ends)
+        whole, vertex = meshed.surface, meshed.vertex[:count]
+        _require_area(whole)
+        values = _point_values(survey, vertex, len(whole.points), rules.duplicates)
+        if len(segments):
+            _apply_line_heights(values[0], meshed, segments, ends, space)
+            with stage(0.8, 0.9, "Adding breaklines"):
+                for column in values:
+                    _fill_from_surface(column, whole)
+        with stage(0.9, 1.0):
+            kept = trim(whole, rules, boundary, space)
+    return Terrain(space, whole, values, kept, z_factor=float(rules.z_factor)), vertex

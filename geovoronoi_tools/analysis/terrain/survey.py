@@ -1,0 +1,104 @@
+"""What a TIN is built from: points with heights, and segments of lines."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ...core.errors import InputError
+from ...core.feedback import warn
+from ...core.points import Array, as_points
+from ..layers import Layer
+from ..polygons import single_parts
+from ..space import Space
+
+
+class Survey(NamedTuple):
+    """Input in the plane.
+
+    Attributes:
+        values: (columns, points). The first column is the height.
+        rows: the layer's row of each point; None if they are the same.
+        segments: (k, 2, 3) ends of breaklines. A height is NaN where the surface is to give it.
+    """
+
+    layer: Layer
+    xy: Array
+    values: Array
+    rows: Array | None
+    segments: Array
+
+
+def line_segments(layer: Layer, heights: Array | None, space: Space) -> tuple[Array, Array]:
+    """(k, 2, 3) the segments of lines and of polygons' outlines, and the row of each."""
+    shapes = layer.geometries()
+    lines, line_rows = single_parts(shapes, 1)
+    polygons, polygon_rows = single_parts(shapes, 2)
+    rings, polygon = shapely.get_rings(polygons, return_index=True)
+    coords, path = shapely.get_coordinates(
+        np.append(lines, rings), include_z=True, return_index=True
+    )
+    rows = np.append(line_rows, polygon_rows[polygon])[path]
+    coords[:, :2] = space.to_plane(as_points(coords[:, :2], layer.name, rows, layer.labels))
+    if heights is not None:
+        coords[:, 2] = heights[rows]
+    coords[np.isinf(coords)] = np.nan
+    starts = np.flatnonzero(path[1:] == path[:-1])
+    return np.stack([coords[starts], coords[starts + 1]], axis=1), rows[starts]
+
+
+def breakline_segments(layer: Layer, heights: Array | None, space: Space) -> Array:
+    dimensions = layer.dimensions()
+    if len(points := np.flatnonzero(dimensions == 0)):
+        raise InputError(
+            f"The {layer.name} must be lines or polygons, but there are points in "
+            f"{layer.name_rows(points)}. Give those with the other points."
+        )
+    if len(missing := np.flatnonzero(dimensions < 0)):
+        warn(f"The {layer.name} have no geometry in {layer.name_rows(missing)}: left out.")
+    segments, rows = line_segments(layer, heights, space)
+    if heights is not None and len(blank := np.unique(rows[np.isnan(heights[rows])])):
+        warn(f"The {layer.name} have no height in {layer.name_rows(blank)}: the surface gives it.")
+    return segments
+
+
+def _point_values(layer: Layer, values: Array | None) -> tuple[Array, Array, Array | None]:
+    if layer.is_coordinates:
+        return layer.shapes, np.full((1, len(layer)), np.nan) if values is None else values, None
+    shapes = layer.shapes
+    if (shapely.get_type_id(shapes) > 0).any():
+        parts, part_rows = single_parts(shapes, 0)
+    else:
+        parts, part_rows = shapes, np.arange(len(shapes))
+    coords, part = shapely.get_coordinates(parts, include_z=True, return_index=True)
+    rows = part_rows[part]
+    return coords[:, :2], coords[None, :, 2] if values is None else values[:, rows], rows
+
+
+def read_survey(layer: Layer, values: Array | None, space: Space) -> Survey:
+    """Points, and contour lines, with (columns, rows) values or else their own z."""
+    xy, found, rows = _point_values(layer, values)
+    usable = np.isfinite(found).all(axis=0) & ~np.isnan(xy[:, 0] + xy[:, 1])
+    if not usable.all():
+        rows = np.flatnonzero(usable) if rows is None else rows[usable]
+        xy, found = xy[usable], found[:, usable]
+    used, segments = np.zeros(len(layer), bool), np.empty((0, 2, 3))
+    used[slice(None) if rows is None else rows] = True
+    if not layer.is_coordinates and shapely.get_dimensions(layer.shapes).max(initial=0) > 0:
+        if values is not None and len(values) > 1:
+            raise InputError("Contour lines take one height column, not several.")
+        segments, line_rows = line_segments(layer, None if values is None else values[0], space)
+        has_height = np.isfinite(segments[:, :, 2]).all(axis=1)
+        segments, used[line_rows[has_height]] = segments[has_height], True
+    if len(layer) and not used.any():
+        raise InputError(
+            f"None of the {layer.name} has both a position and a height. "
+            "Name the column of heights with z."
+        )
+    if not used.all():
+        named = layer.name_rows(np.flatnonzero(~used))
+        warn(f"The {layer.name} have no height or no position in {named}: left out.")
+    flat = space.to_plane(as_points(xy, layer.name, rows, layer.labels))
+    return Survey(layer, flat, found, rows, segments)

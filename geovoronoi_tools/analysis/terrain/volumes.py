@@ -1,0 +1,104 @@
+"""Volumes to a level, and cut and fill between two TINs; in all, or for each of some polygons."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from ...core.errors import InputError
+from ...core.feedback import stage, warn
+from ...core.field import Field
+from ...core.jit import job_of_size
+from ...core.points import Array
+from ...core.surface import Surface
+from ...core.volumes import between, measure
+from ..layers import Layer
+from ..lengths import parse_number
+from ..results import Result
+from ..study_area import valid_polygons
+from .cutting import region_in_plane, split_triangles
+from .model import Terrain, on_or_near
+
+
+class Volume(NamedTuple):
+    """Ground above a level, air below it, `above - below`, and the area measured."""
+
+    above: float
+    below: float
+    net: float
+    plan_area: float
+
+
+class CutFill(NamedTuple):
+    """Ground to take away, ground to add, `fill - cut`, and the area that both surfaces cover."""
+
+    cut: float
+    fill: float
+    net: float
+    plan_area: float
+
+
+Gauge = Callable[[Field], Any]
+"""Gives the `Volume` or `CutFill` of some triangles."""
+
+
+def level_gauge(terrain: Terrain, base: Any) -> Gauge:
+    level = parse_number(base, "base")
+
+    def gauge(field: Field) -> Volume:
+        above, below, plan, _ = measure(field, level, terrain.z_factor).tolist()
+        return Volume(above, below, above - below, plan)
+
+    return gauge
+
+
+def design_gauge(terrain: Terrain, design: Terrain) -> Gauge:
+    """For two TINs in one plane."""
+    target = Field(design.field.surface, design.field.z * (design.z_factor / terrain.z_factor))
+
+    def gauge(field: Field) -> CutFill:
+        above, below, plan = between(field, target).tolist()
+        cut, fill = terrain.z_factor * above, terrain.z_factor * below
+        return CutFill(cut, fill, fill - cut, plan)
+
+    return gauge
+
+
+def total(terrain: Terrain, gauge: Gauge) -> Any:
+    with stage(0.0, 1.0, "Measuring"):
+        measured = gauge(terrain.field)
+    if measured.plan_area == 0:
+        raise InputError("The two surfaces do not overlap. Check the CRS of both.")
+    return measured
+
+
+def _loose(points: Array, triangles: Array, z: Array) -> Field:
+    """Triangles to sum over, which needs no neighbours."""
+    return Field(Surface(points, triangles, np.empty(0, np.int32), np.empty(0, bool)), z)
+
+
+def by_polygon(terrain: Terrain, gauge: Gauge, layer: Layer) -> Result:
+    """The gauge's values for the part of the TIN in each polygon; null if there is no such part."""
+    polygons, field = valid_polygons(layer), terrain.field
+    surface = field.surface
+    names = gauge(_loose(surface.points, surface.triangles[:0], field.z))._fields
+    values, wanted = np.zeros((len(layer), len(names))), np.zeros(len(layer))
+    with job_of_size(len(field.z) + 20 * len(layer)):
+        for row in np.flatnonzero(~shapely.is_empty(polygons)):
+            with stage(row / len(layer), (row + 1) / len(layer), "Measuring"):
+                region = region_in_plane(polygons[row], terrain.space)
+                whole, points, triangles = split_triangles(surface, region)
+                values[row] = gauge(_loose(surface.points, surface.triangles[whole], field.z))
+                values[row] += gauge(_loose(points, triangles, on_or_near(field, points)))
+                wanted[row] = region.polygon.area
+    covered = values[:, -1]
+    if len(short := np.flatnonzero((covered < (1 - 1e-6) * wanted) | (covered == 0))):
+        warn(
+            f"The surface does not cover all of the {layer.name} in {layer.name_rows(short)}: "
+            "plan_area says how much was measured."
+        )
+    values[covered == 0, :-1] = np.nan
+    return Result(None, np.arange(len(layer)), dict(zip(names, values.T, strict=True)))

@@ -1,0 +1,144 @@
+"""Any set of triangles that do not overlap, with an index to find them by position."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .box_tree import empty_heap, fill_parents
+from .hilbert import spatial_order
+from .jit import Floats, Ints, kernel, run_range
+from .mesh import NONE
+from .points import Array, Box, rounding_at
+from .triangulation import following
+
+LEAF_SIZE = 16
+_INSIDE_ULPS = 64
+
+
+class Facets(NamedTuple):
+    """A surface as kernels take it. Leaf i of the boxes holds `LEAF_SIZE` triangles of `order`.
+
+    A point within `tolerance` of a triangle is in it.
+    """
+
+    xy: Floats
+    corners: Ints
+    twins: Ints
+    order: Ints
+    boxes: Floats
+    tolerance: float
+
+
+@kernel
+def _box_leaves(
+    start: int, stop: int, xy: Floats, corners: Ints, order: Ints, boxes: Floats
+) -> None:
+    for leaf in range(start, stop):
+        x0, y0, x1, y1 = 1e300, 1e300, -1e300, -1e300
+        for i in range(LEAF_SIZE * leaf, min(LEAF_SIZE * (leaf + 1), len(order))):
+            for e in range(3 * order[i], 3 * order[i] + 3):
+                x, y = xy[2 * corners[e]], xy[2 * corners[e] + 1]
+                x0, y0, x1, y1 = min(x0, x), min(y0, y), max(x1, x), max(y1, y)
+        boxes[4 * leaf], boxes[4 * leaf + 1], boxes[4 * leaf + 2], boxes[4 * leaf + 3] = (
+            x0,
+            y0,
+            x1,
+            y1,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Arrays as in `Triangulation`. The outline may be concave, with holes and several parts.
+
+    Attributes:
+        fixed: for each half-edge, whether it is a breakline; empty if none is.
+        is_ordered: whether the points are in spatial order.
+    """
+
+    points: Array
+    triangles: Array
+    halfedges: Array
+    fixed: Array
+    is_ordered: bool = True
+
+    @cached_property
+    def facets(self) -> Facets:
+        keys = self.triangles[:, 0].astype(np.int64)
+        if not self.is_ordered:
+            keys = np.argsort(spatial_order(self.points))[keys]
+        keys <<= 32
+        keys |= np.arange(len(keys), dtype=np.int32)
+        keys.sort()
+        order = keys.astype(np.int32)
+        del keys
+        boxes, leaves = empty_heap(-(-len(order) // LEAF_SIZE))
+        mesh = self.points, self.triangles
+        run_range(
+            _box_leaves, len(leaves), *mesh, order, leaves, threads=True, item_size=LEAF_SIZE / 2
+        )
+        fill_parents(boxes)
+        tolerance = rounding_at(boxes[1], _INSIDE_ULPS) if len(order) else 0.0
+        return Facets(*mesh, self.halfedges, order, boxes, tolerance)
+
+    @property
+    def bounds(self) -> Box:
+        x0, y0, x1, y1 = np.asarray(self.facets.boxes)[1].tolist()
+        return x0, y0, x1, y1
+
+    def ends(self, halfedges: Array) -> Array:
+        """(k, 2) the vertices that these half-edges join."""
+        corners = self.triangles.ravel()
+        return np.column_stack([corners[halfedges], corners[following(halfedges)]])
+
+    def breaklines(self) -> Array:
+        """(k, 2) vertices, each fixed edge once."""
+        fixed = np.flatnonzero(self.fixed)
+        return self.ends(fixed[self.halfedges[fixed] < fixed])
+
+    def only(self, kept: Array) -> Surface:
+        """The triangles that a mask picks, over the same points."""
+        if kept.all():
+            return self
+        edges = np.repeat(kept, 3)
+        numbers = np.append(np.where(edges, np.cumsum(edges, dtype=np.int32) - 1, NONE), NONE)
+        halfedges = numbers.astype(np.int32)[self.halfedges[edges]]
+        fixed = self.fixed[edges] if len(self.fixed) else self.fixed
+        return Surface(self.points, self.triangles[kept], halfedges, fixed, self.is_ordered)
+
+    def triangles_in(self, box: Box) -> Array:
+        """The triangles that meet a box, and some that are close to it."""
+        boxes, nodes = np.asarray(self.facets.boxes), np.array([1])
+        while True:
+            nodes = nodes[
+                (boxes[nodes, :2] <= box[2:]).all(1) & (boxes[nodes, 2:] >= box[:2]).all(1)
+            ]
+            if len(nodes) == 0 or nodes[0] >= len(boxes) // 2:
+                break
+            nodes = (2 * nodes[:, None] + [0, 1]).ravel()
+        places = (LEAF_SIZE * (nodes[:, None] - len(boxes) // 2) + np.arange(LEAF_SIZE)).ravel()
+        return np.asarray(np.asarray(self.facets.order)[places[places < len(self.triangles)]])
+
+
+def _edge_keys(ends: Array) -> Array:
+    return np.asarray(ends.min(axis=1).astype(np.int64) << 32 | ends.max(axis=1))
+
+
+def surface_from(points: Array, triangles: Array, breaklines: Array) -> Surface:
+    """The surface of loose counter-clockwise triangles, with (k, 2) vertices as its fixed edges."""
+    triangles = np.ascontiguousarray(triangles, np.int32)
+    starts, ends = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
+    keys = np.minimum(starts, ends).astype(np.int64) << 32 | np.maximum(starts, ends)
+    order = np.argsort(keys)
+    same = np.concatenate([[False], np.diff(keys[order]) == 0, [False]])
+    pairs = np.flatnonzero(same[1:-1] & ~same[:-2] & ~same[2:])
+    a, b = order[pairs], order[pairs + 1]
+    a, b = a[starts[a] == ends[b]], b[starts[a] == ends[b]]
+    halfedges = np.full(len(starts), NONE, np.int32)
+    halfedges[a], halfedges[b] = b, a
+    fixed = np.isin(keys, _edge_keys(breaklines)) if len(breaklines) else np.empty(0, bool)
+    return Surface(points, triangles, halfedges, fixed, is_ordered=False)
