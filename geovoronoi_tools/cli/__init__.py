@@ -13,9 +13,14 @@ from typing import Annotated
 import typer
 
 from .. import __version__
+from .contours import contours
 from .delaunay import delaunay
+from .groups import expanded
+from .heights import heights
 from .nearest import nearest
 from .service_areas import service_areas
+from .tin import tin
+from .volume import volume
 
 app = typer.Typer(
     add_completion=False,
@@ -23,8 +28,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (service_areas, nearest, delaunay):
-    app.command()(command)
+for command in (service_areas, nearest, delaunay, tin, heights, contours, volume):
+    app.command()(expanded(command))
 
 
 def _show_version(wanted: bool) -> None:

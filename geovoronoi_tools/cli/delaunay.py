@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Annotated
 
+from ..io.source import Source
 from . import options, summary
+from .groups import Input
 from .reporting import reporting
 
 
 def delaunay(
-    points_path: Annotated[Path, options.input_path("POINTS", "Points: a GIS or CSV file.")],
+    source: Annotated[Source, Input("Points: a GIS or CSV file.", "POINTS", main=True)],
     output: options.Output,
     site_id: options.SiteId = None,
     work_crs: options.WorkCrs = None,
@@ -19,20 +20,13 @@ def delaunay(
     title: options.Title = "Delaunay triangulation",
     label: options.Label = None,
     overwrite: options.Overwrite = False,
-    layer: Annotated[str | None, options.layer_of("POINTS")] = None,
-    crs: Annotated[str | None, options.crs_of("POINTS")] = None,
-    x: Annotated[str | None, options.x_of("POINTS")] = None,
-    y: Annotated[str | None, options.y_of("POINTS")] = None,
-    encoding: Annotated[str | None, options.encoding_of("POINTS")] = None,
 ) -> None:
     """Join points into Delaunay triangles, each with the ids of its three corners."""
     notes = summary.Summary()
     with reporting() as reporter:
         from ..adapter import triangles as adapter
-        from ..io.source import Source
         from . import files
 
-        source = Source(points_path, layer, x, y, crs, encoding, "--{}")
         target = files.Target(output, output_layer)
         files.check_outputs([source], [target], plot, overwrite)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
@@ -36,8 +36,13 @@ def check_outputs(
     targets: Sequence[Target | None],
     plot: Path | None,
     overwrite: bool,
+    *,
+    other: Path | None = None,
 ) -> None:
-    """Refuse outputs that would replace an input or each other, or that cannot be written."""
+    """Refuse outputs that would replace an input or each other, or that cannot be written.
+
+    `other` is an output that is no layer, such as a raster.
+    """
     wanted = [target for target in targets if target is not None]
     for target in wanted:
         for source in sources:
@@ -53,19 +58,10 @@ def check_outputs(
             raise InputError(f"Two results would both go to {first.path}. Give each its own name.")
     if plot is not None:
         require_suffix(plot, MAP_SUFFIXES)
-        check_writable(plot, overwrite=overwrite)
-        if any(source is not None and same_file(plot, source.path) for source in sources):
-            raise InputError(f"Writing {plot} would replace an input. Choose another name.")
-
-
-def optional_source(name: str, path: Path | None, **options: str | None) -> Source | None:
-    """The input given by --NAME, with its options --NAME-layer, --NAME-crs and so on."""
-    if path is not None:
-        return Source(path, option_style=f"--{name}-{{}}", **options)
-    for option, value in options.items():
-        if value is not None:
-            raise InputError(f"--{name}-{option} needs --{name}. Give both, or neither.")
-    return None
+    for path in filter(None, (plot, other)):
+        if any(source is not None and same_file(path, source.path) for source in sources):
+            raise InputError(f"Writing {path} would replace an input. Choose another name.")
+        check_writable(path, overwrite=overwrite)
 
 
 def read(
@@ -74,12 +70,16 @@ def read(
     *,
     needs: Collection[str | None] = (),
     numeric: str | None = None,
+    keep: Callable[[str], bool] | None = None,
 ) -> gpd.GeoDataFrame:
-    """Read an input, check that it has the columns it `needs`, and note how it was understood."""
-    features = read_source(source, numeric=() if numeric is None else (numeric,))
+    """Read an input, check that it has the columns it `needs`, and note how it was understood.
+
+    Columns whose names `keep` rejects may be left unread.
+    """
+    features = read_source(source, numeric=() if numeric is None else (numeric,), keep=keep)
     if not len(features):
         raise InputError(f"{source.path} has no rows. Check that it is the right file.")
-    columns = [name for name in features.columns if name != features.geometry.name]
+    columns = column_names(features)
     for name in (*needs, numeric):
         if name is not None and name not in columns:
             raise InputError(
@@ -93,11 +93,20 @@ def read(
     return features
 
 
+def column_names(features: gpd.GeoDataFrame) -> list[str]:
+    """The columns of the file that `features` came from, read or not."""
+    names = [name for name in features.columns if name != features.geometry.name]
+    return [*names, *features.attrs.get("unread_columns", ())]
+
+
 def write(features: gpd.GeoDataFrame, target: Target, summary: Summary, overwrite: bool) -> None:
     """Write a result, and note where it went."""
     write_layer(features, target.path, layer=target.layer, overwrite=overwrite)
     layer = "" if target.layer is None else f", layer {target.layer}"
-    summary.add(f"Wrote {target.path}{layer}: {counted(len(features), 'row')}")
+    line = f"Wrote {target.path}{layer}: {counted(len(features), 'row')}"
+    if target.path.suffix.lower() == ".csv" and features.crs is not None:
+        line += f", in {features.crs.name}"  # which the file itself cannot say
+    summary.add(line)
 
 
 def _is_geopackage(path: Path) -> bool:

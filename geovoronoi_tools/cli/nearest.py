@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import warnings
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..io.source import Source
 from . import options, summary
+from .groups import Input
 from .reporting import reporting
 
 if TYPE_CHECKING:
@@ -18,8 +19,8 @@ if TYPE_CHECKING:
 
 
 def nearest(
-    demand_path: Annotated[Path, options.input_path("DEMAND", "Customers: a GIS or CSV file.")],
-    sites_path: Annotated[Path, options.input_path("SITES", "Facilities: a GIS or CSV file.")],
+    demand: Annotated[Source, Input("Customers: a GIS or CSV file.", "DEMAND", main=True)],
+    sites: Annotated[Source, Input("Facilities: a GIS or CSV file.", "SITES")],
     output: options.Output,
     k: Annotated[int, typer.Option("--k", "-k", help="How many sites to list for a point.")] = 1,
     max_distance: Annotated[
@@ -32,46 +33,32 @@ def nearest(
     title: options.Title = "Nearest facility",
     label: options.Label = None,
     overwrite: options.Overwrite = False,
-    layer: Annotated[str | None, options.layer_of("DEMAND")] = None,
-    crs: Annotated[str | None, options.crs_of("DEMAND")] = None,
-    x: Annotated[str | None, options.x_of("DEMAND")] = None,
-    y: Annotated[str | None, options.y_of("DEMAND")] = None,
-    encoding: Annotated[str | None, options.encoding_of("DEMAND")] = None,
-    sites_layer: Annotated[str | None, options.layer_of("SITES")] = None,
-    sites_crs: Annotated[str | None, options.crs_of("SITES")] = None,
-    sites_x: Annotated[str | None, options.x_of("SITES")] = None,
-    sites_y: Annotated[str | None, options.y_of("SITES")] = None,
-    sites_encoding: Annotated[str | None, options.encoding_of("SITES")] = None,
 ) -> None:
     """Find the nearest facilities to each demand point, and how far they are."""
     notes = summary.Summary()
     with reporting() as reporter:
         from ..adapter.nearest import nearest_facility
-        from ..io.source import Source
         from . import files
 
-        demand_source = Source(demand_path, layer, x, y, crs, encoding, "--{}")
-        sites_source = Source(
-            sites_path, sites_layer, sites_x, sites_y, sites_crs, sites_encoding, "--sites-{}"
-        )
         target = files.Target(output, output_layer)
-        files.check_outputs([demand_source, sites_source], [target], plot, overwrite)
+        files.check_outputs([demand, sites], [target], plot, overwrite)
 
-        demand = files.read(demand_source, notes)
-        sites = files.read(sites_source, notes, needs=[site_id, label])
+        customers = files.read(demand, notes)
+        facilities = files.read(sites, notes, needs=[site_id, label])
         rules: dict[str, Any] = {
             "max_distance": max_distance,
             "work_crs": work_crs,
             "progress": reporter.progress,
         }
-        result = nearest_facility(demand, sites, k=k, site_id=site_id, **rules)
-        _describe(notes, result, len(demand))
+        result = nearest_facility(customers, facilities, k=k, site_id=site_id, **rules)
+        _describe(notes, result, len(customers))
 
         reporter.step("Writing")
         files.write(result, target, notes, overwrite)
         if plot is not None:
             reporter.step("Drawing the map")
-            _map(demand, sites, rules, label or site_id, title).save(plot, overwrite=overwrite)
+            page = _map(customers, facilities, rules, label or site_id, title)
+            page.save(plot, overwrite=overwrite)
             notes.add(f"Wrote {plot}")
     notes.show()
 

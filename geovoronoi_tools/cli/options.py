@@ -1,8 +1,4 @@
-"""Options that several commands share.
-
-The main input takes --layer, --crs, --x, --y and --encoding. Any other input takes the same
-options behind its own name, such as --area-layer.
-"""
+"""Options that several commands share."""
 
 from __future__ import annotations
 
@@ -11,8 +7,17 @@ from typing import Annotated, Any
 
 import typer
 
-_READING = "Reading the inputs"
+READING_PANEL = "Reading the inputs"
 _WRITING = "Writing the results"
+# Every input takes these. Each is a field of `Source`, with its metavar and its help.
+READING_OPTIONS = {
+    "layer": ("NAME", "Layer of {}, if the file has several."),
+    "crs": ("CRS", "What the coordinates of {} are in."),
+    "x": ("COLUMN", "Longitude or easting column of {} (CSV)."),
+    "y": ("COLUMN", "Latitude or northing column of {} (CSV)."),
+    "encoding": ("NAME", "Text encoding of {}, such as cp1252."),
+}
+TABLE_OPTIONS = ("x", "y")
 
 
 def text(metavar: str, explanation: str, *names: str, panel: str | None = None) -> Any:
@@ -27,37 +32,9 @@ def output_path(explanation: str, *names: str) -> Any:
     return text("PATH", explanation, *names, panel=_WRITING)
 
 
-def input_path(metavar: str, explanation: str) -> Any:
-    """An argument that names a file to read."""
-    return typer.Argument(metavar=metavar, help=explanation, show_default=False)
-
-
-def layer_of(which: str) -> Any:
-    """The option that picks an input's layer."""
-    return text("NAME", f"Layer of {which}, if the file has several.", panel=_READING)
-
-
-def crs_of(which: str) -> Any:
-    """The option that states an input's CRS."""
-    return text("CRS", f"What the coordinates of {which} are in.", panel=_READING)
-
-
-def x_of(which: str) -> Any:
-    """The option that names a table's x column."""
-    return text("COLUMN", f"Longitude or easting column of {which} (CSV).", panel=_READING)
-
-
-def y_of(which: str) -> Any:
-    """The option that names a table's y column."""
-    return text("COLUMN", f"Latitude or northing column of {which} (CSV).", panel=_READING)
-
-
-def encoding_of(which: str) -> Any:
-    """The option that states an input's text encoding."""
-    return text("NAME", f"Text encoding of {which}, such as cp1252.", panel=_READING)
-
-
-Output = Annotated[Path, output_path("Result: .gpkg, .geojson, .shp or .fgb.", "--output", "-o")]
+Output = Annotated[
+    Path, output_path("Result: .gpkg, .geojson, .shp, .fgb or .csv.", "--output", "-o")
+]
 OutputLayer = Annotated[
     str | None, text("NAME", "Layer name in a GeoPackage. Default: the file's.", panel=_WRITING)
 ]

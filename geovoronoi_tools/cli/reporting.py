@@ -17,16 +17,20 @@ _INTERRUPTED = 130
 _SECONDS_BEFORE_BAR = 1.0
 # Not inside quotes, paths or lists, where the word would be the user's own.
 _KEYWORD = re.compile(
-    r"(?<!\S)(?<!, )(?<!: )(max_distance|demand_weight|duplicate_tolerance|work_crs)"
+    r"(?<!\S)(?<!, )(?<!: )(max_distance|demand_weight|duplicate_tolerance|work_crs|max_edge_mode"
+    r"|max_edge|cell_size|align_to|breakline_z|z_factor"
+    r"|(?:z|crs|surface|classes|interval|levels|base|boundary|breaklines)(?==))"
     r"=?(?=[.,]?(\s|$))"
 )
-_CHOICE = re.compile(r"""\b(duplicates|islands)=["'](\w+)["']""")
+_CHOICE = re.compile(
+    r"""\b(duplicates|islands|classes|method|outside|max_edge_mode)=["'](\w+)["']"""
+)
 
 
 def _in_command_words(message: object) -> str:
     """Spell the library's keywords as the options that this user would type."""
     text = _KEYWORD.sub(lambda match: "--" + match[1].replace("_", "-"), str(message))
-    return _CHOICE.sub(r"--\1 \2", text)
+    return _CHOICE.sub(lambda match: f"--{match[1].replace('_', '-')} {match[2]}", text)
 
 
 class Reporter:
@@ -79,7 +83,7 @@ class Reporter:
 def reporting() -> Iterator[Reporter]:
     """Run a command's work. Bad input ends it with one message and exit status 2."""
     try:
-        with _explaining_errors(), warnings.catch_warnings():
+        with explaining_errors(), warnings.catch_warnings():
             reporter = Reporter()
             warnings.showwarning = reporter.show_warning
             try:
@@ -92,7 +96,8 @@ def reporting() -> Iterator[Reporter]:
 
 
 @contextmanager
-def _explaining_errors() -> Iterator[None]:
+def explaining_errors() -> Iterator[None]:
+    """Turn bad input into one message and an exit status."""
     from ..core.errors import DataWarning, InputError
 
     try:

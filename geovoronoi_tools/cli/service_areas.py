@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..io.source import Source
 from . import options, summary
+from .groups import Input
 from .reporting import reporting
 
 if TYPE_CHECKING:
@@ -18,10 +20,10 @@ _ZONES_LISTED = 5
 
 
 def service_areas(
-    sites_path: Annotated[Path, options.input_path("SITES", "Facilities: a GIS or CSV file.")],
+    source: Annotated[Source, Input("Facilities: a GIS or CSV file.", "SITES", main=True)],
     output: options.Output,
     area: Annotated[
-        Path | None, options.text("PATH", "Study area. Default: the sites' extent plus 10%.")
+        Source | None, Input("Study area. Default: the sites' extent plus 10%.", tables=False)
     ] = None,
     by: Annotated[str | None, options.text("COLUMN", "Merge the zones by this column.")] = None,
     districts: Annotated[
@@ -31,7 +33,7 @@ def service_areas(
         str | None, options.text("LENGTH", "Farthest reach of a site, such as 5km or 300ft.")
     ] = None,
     demand: Annotated[
-        Path | None, options.text("PATH", "Points to count, or polygons to share out by area.")
+        Source | None, Input("Points to count, or polygons to share out by area.")
     ] = None,
     demand_weight: Annotated[
         str | None, options.text("COLUMN", "Sum this demand column instead of counting.")
@@ -55,52 +57,24 @@ def service_areas(
     title: options.Title = "Service areas",
     label: options.Label = None,
     overwrite: options.Overwrite = False,
-    layer: Annotated[str | None, options.layer_of("SITES")] = None,
-    crs: Annotated[str | None, options.crs_of("SITES")] = None,
-    x: Annotated[str | None, options.x_of("SITES")] = None,
-    y: Annotated[str | None, options.y_of("SITES")] = None,
-    encoding: Annotated[str | None, options.encoding_of("SITES")] = None,
-    area_layer: Annotated[str | None, options.layer_of("--area")] = None,
-    area_crs: Annotated[str | None, options.crs_of("--area")] = None,
-    area_encoding: Annotated[str | None, options.encoding_of("--area")] = None,
-    demand_layer: Annotated[str | None, options.layer_of("--demand")] = None,
-    demand_crs: Annotated[str | None, options.crs_of("--demand")] = None,
-    demand_x: Annotated[str | None, options.x_of("--demand")] = None,
-    demand_y: Annotated[str | None, options.y_of("--demand")] = None,
-    demand_encoding: Annotated[str | None, options.encoding_of("--demand")] = None,
 ) -> None:
     """Find the zone that each facility serves, cut to a study area."""
     notes = summary.Summary()
     with reporting() as reporter:
         from ..adapter import zones as adapter
         from ..io.output import same_file
-        from ..io.source import Source
         from . import files
 
-        sites_source = Source(sites_path, layer, x, y, crs, encoding, "--{}")
-        area_source = files.optional_source(
-            "area", area, layer=area_layer, crs=area_crs, encoding=area_encoding
-        )
-        demand_source = files.optional_source(
-            "demand",
-            demand,
-            layer=demand_layer,
-            crs=demand_crs,
-            x=demand_x,
-            y=demand_y,
-            encoding=demand_encoding,
-        )
         target = files.Target(output, output_layer)
         gaps_target = None
         if uncovered is not None:
             shared = same_file(uncovered, output) and output.suffix.lower() == ".gpkg"
             gaps_target = files.Target(uncovered, "uncovered" if shared else None)
-        sources = [sites_source, area_source, demand_source]
-        files.check_outputs(sources, [target, gaps_target], plot, overwrite)
+        files.check_outputs([source, area, demand], [target, gaps_target], plot, overwrite)
 
-        sites = files.read(sites_source, notes, needs=[by, site_id, label])
-        land = area_source and files.read(area_source, notes)
-        customers = demand_source and files.read(demand_source, notes, numeric=demand_weight)
+        sites = files.read(source, notes, needs=[by, site_id, label])
+        land = area and files.read(area, notes)
+        customers = demand and files.read(demand, notes, numeric=demand_weight)
         rules: dict[str, Any] = {
             "districts": districts,
             "max_distance": max_distance,

@@ -42,6 +42,11 @@ def number(value: float) -> str:
     return f"{value:,.{max(0, 3 - math.floor(math.log10(abs(value))))}f}"
 
 
+def height(value: float) -> str:
+    """A height to a thousandth of its unit, or to four digits if it is smaller than 1."""
+    return number(value) if abs(value) < 1 else f"{value:,.3f}".rstrip("0").rstrip(".")
+
+
 def unit_name(unit: str | None) -> str:
     """A length unit in the plural."""
     if unit is None:
@@ -61,6 +66,11 @@ def area(value: float, unit: str | None) -> str:
     if unit == "metre":
         return f"{number(value / 1e6)} km²" if value >= 1e6 else f"{number(value)} m²"
     return f"{number(value)} sq {_short_name(unit)}"
+
+
+def volume(value: float, unit: str | None) -> str:
+    """A volume with its unit."""
+    return f"{number(value)} m³" if unit == "metre" else f"{number(value)} cu {_short_name(unit)}"
 
 
 def _short_name(unit: str | None) -> str:

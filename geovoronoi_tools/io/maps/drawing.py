@@ -53,6 +53,16 @@ def draw_segments(frame: MapFrame, segments: NDArray[np.float64], **style: Any) 
         _add_path(frame, batch.reshape(-1, 2), codes, {"fill": False, **style})
 
 
+def draw_lines(frame: MapFrame, lines: NDArray[np.object_], **style: Any) -> None:
+    """Draw lines and multilines."""
+    style.setdefault("rasterized", is_crowded(len(lines)))
+    for batch in _batches(lines):
+        xy, part = shapely.get_coordinates(shapely.get_parts(batch), return_index=True)
+        if len(xy):
+            codes = np.where(np.diff(part, prepend=-1) != 0, Path.MOVETO, Path.LINETO)
+            _add_path(frame, xy, codes, {"fill": False, **style})
+
+
 def draw_points(frame: MapFrame, points: NDArray[np.object_], **style: Any) -> Line2D:
     """Draw dots, and return their symbol for a legend."""
     xy = frame.view.project(shapely.get_coordinates(points))

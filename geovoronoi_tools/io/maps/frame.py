@@ -11,7 +11,9 @@ import matplotlib
 import numpy as np
 import shapely
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
 from ...core.errors import InputError
@@ -32,6 +34,10 @@ _FOOT_BAND = 0.6
 _LEGEND_ROW = 0.2
 _LEGEND_COLUMNS = 2
 _LEGEND_TEXT_LENGTH = 24
+_COLOUR_BAR_BAND = 0.75
+_COLOUR_BAR_SIZE = (2.8, 0.11)
+_CHART_BAND = 2.6
+_CHART_INSETS = (0.55, 0.55, 0.3)  # left, bottom and top
 _PADDING = 1.08
 _DOTS_PER_INCH = 200
 
@@ -86,6 +92,26 @@ class MapFrame:
         )
         for text in legend.get_texts():
             text.set_parse_math(False)
+
+    def add_colour_bar(self, scale: ScalarMappable, label: str) -> None:
+        """Explain colours below the map's right corner, in place of a legend."""
+        self._lay_out(_COLOUR_BAR_BAND)
+        width, height = np.divide(_COLOUR_BAR_SIZE, self._size)
+        place = self.axes.inset_axes((0.98 - width, -2.1 * height, width, height))
+        bar = self.figure.colorbar(scale, cax=place, orientation="horizontal")
+        place.locator_params(nbins=6)
+        place.ticklabel_format(axis="x", style="plain", useOffset=False)
+        place.tick_params(labelsize=8, length=2, width=0.6, colors=INK)
+        place.spines[:].set(linewidth=0.4)
+        bar.set_label(label, size=8, color=INK, parse_math=False)
+
+    def add_chart(self) -> Axes:
+        """Lengthen the page by a chart below the map and its colour bar. Call it last."""
+        self._lay_out(_COLOUR_BAR_BAND + _CHART_BAND)
+        left, bottom, top = _CHART_INSETS
+        box = (_MARGIN + left, bottom, self._size[0] - left, _CHART_BAND - bottom - top)
+        x, y, width, height = box / np.tile(self.figure.get_size_inches(), 2)
+        return self.figure.add_axes((x, y, width, height))
 
     def save(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write the map as PNG, SVG or PDF, by the path's extension."""

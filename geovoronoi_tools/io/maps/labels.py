@@ -34,10 +34,11 @@ def label_sites(frame: MapFrame, sites: gpd.GeoDataFrame, column: str | None = N
     xy, rows = shapely.get_coordinates(sites.geometry.to_numpy(), return_index=True)
     values = sites[column].iloc[rows]
     texts = ["" if pd.isna(value) else shorten(str(value), _LONGEST_LABEL) for value in values]
-    _place(frame, frame.view.project(xy), texts)
+    place_labels(frame, frame.view.project(xy), texts)
 
 
-def _place(frame: MapFrame, xy: NDArray[np.float64], texts: Sequence[str]) -> None:
+def place_labels(frame: MapFrame, xy: NDArray[np.float64], texts: Sequence[str]) -> None:
+    """Put each text beside its position on the map's plane, if there is room."""
     corners = np.transpose([frame.axes.get_xlim(), frame.axes.get_ylim()])
     points_per_coordinate = 72 / frame.coordinates_per_inch
     anchors = (xy - corners[0]) * points_per_coordinate

@@ -1,0 +1,66 @@
+"""The `contours` command."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from . import options, summary
+from .reporting import reporting
+from .surface_options import SurfaceOptions, SurfaceSource
+
+
+def contours(
+    source: SurfaceSource,
+    output: options.Output,
+    surface: SurfaceOptions,
+    interval: Annotated[
+        float | None, options.text("NUMBER", "Step between levels, in the heights' unit.")
+    ] = None,
+    base: Annotated[float, options.text("LEVEL", "Count the steps from here. Default: 0.")] = 0.0,
+    levels: Annotated[
+        str | None, options.text("LIST", "Only these levels, such as 100,102.5.")
+    ] = None,
+    output_layer: options.OutputLayer = None,
+    plot: options.Plot = None,
+    title: options.Title = "Contours",
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Trace the contour lines of a surface."""
+    notes = summary.Summary()
+    with reporting() as reporter:
+        import math
+
+        from ..core.errors import InputError
+        from . import files, surfaces
+
+        if (interval is None) == (levels is None):
+            raise InputError("Give either --interval, such as 10, or --levels, such as 100,150.")
+        if interval is not None and not 0 < interval < math.inf:
+            raise InputError(f"--interval must be a number more than zero, not {interval:g}.")
+        if levels is not None and base:
+            raise InputError("--base goes with --interval. Leave it out when you give --levels.")
+        chosen = None
+        if levels is not None:
+            chosen = surfaces.parse_numbers(levels, float, "--levels", "100,102.5")
+        target = files.Target(output, output_layer)
+        files.check_outputs([source, *surface.sources], [target], plot, overwrite)
+
+        model = surfaces.build(source, surface, notes, reporter)
+        lines = model.contours(interval, base=base, levels=chosen, progress=reporter.progress)
+        found = lines["level"]
+        line = (
+            f"{summary.counted(len(lines), 'line')} at {summary.counted(found.nunique(), 'level')}"
+        )
+        if len(lines):
+            line += f", from {found.min():,.10g} to {found.max():,.10g}"
+        notes.add(line)
+
+        reporter.step("Writing")
+        files.write(lines, target, notes, overwrite)
+        if plot is not None:
+            reporter.step("Drawing the map")
+            from .terrain_plots import plot_contours
+
+            plot_contours(model, lines, interval, base, title).save(plot, overwrite=overwrite)
+            notes.add(f"Wrote {plot}")
+    notes.show()

@@ -1,0 +1,105 @@
+"""The `heights` command."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from ..io.source import Source
+from . import options, summary
+from .groups import Input
+from .reporting import reporting
+from .surface_options import Method, Outside, SurfaceOptions, SurfaceSource
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+
+
+def heights(
+    source: SurfaceSource,
+    features: Annotated[Source, Input("Points or lines to give heights to.", "FEATURES")],
+    output: options.Output,
+    surface: SurfaceOptions,
+    method: Method = "linear",
+    outside: Outside = "nan",
+    profile: Annotated[
+        Path | None, options.output_path("Also write distances and heights along the lines.")
+    ] = None,
+    output_layer: options.OutputLayer = None,
+    plot: options.Plot = None,
+    title: options.Title = "Heights",
+    label: Annotated[str | None, options.text("COLUMN", "Names for FEATURES in the plot.")] = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Give points their heights on a surface, or drape lines over it."""
+    notes = summary.Summary()
+    with reporting() as reporter:
+        import warnings
+
+        import shapely
+
+        from ..core.errors import DataWarning, InputError, require_choice
+        from ..io.output import same_file
+        from . import files, surfaces
+
+        require_choice("--method", method, surfaces.METHODS)
+        require_choice("--outside", outside, surfaces.OUTSIDE_RULES)
+        target = files.Target(output, output_layer)
+        profile_target = None
+        if profile is not None:
+            shared = same_file(profile, output) and output.suffix.lower() == ".gpkg"
+            profile_target = files.Target(profile, "profile" if shared else None)
+        sources = [source, features, *surface.sources]
+        files.check_outputs(sources, [target, profile_target], plot, overwrite)
+
+        shapes = files.read(features, notes, needs=[label])
+        lines = shapes[shapely.get_dimensions(shapes.geometry.to_numpy()) == 1]
+        if profile is not None and not len(lines):
+            raise InputError(f"--profile needs lines, and {features.path} has none. Leave it out.")
+        model = surfaces.build(source, surface, notes, reporter)
+        draped = model.drape(shapes, method=method, outside=outside, progress=reporter.progress)
+        _describe(notes, draped, model.length_unit)
+        stations = None
+        if len(lines) and (profile is not None or plot is not None):
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", DataWarning)  # draping has given them
+                stations = model.profile(lines, method=method, outside=outside)
+
+        reporter.step("Writing")
+        files.write(draped, target, notes, overwrite)
+        if profile_target is not None and stations is not None:
+            files.write(_with_line_numbers(stations), profile_target, notes, overwrite)
+        if plot is not None:
+            reporter.step("Drawing the map")
+            from .terrain_plots import plot_heights
+
+            page = plot_heights(model, shapes, stations, label, title, method=method)
+            page.save(plot, overwrite=overwrite)
+            notes.add(f"Wrote {plot}")
+    notes.show()
+
+
+def _with_line_numbers(stations: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Files hold no index, and lines need not have a column that tells them apart."""
+    from ..io.names import distinct_names
+
+    return stations.reset_index(names=distinct_names(["line"], reserved=stations.columns))
+
+
+def _describe(notes: summary.Summary, draped: gpd.GeoDataFrame, unit: str | None) -> None:
+    import numpy as np
+    import shapely
+
+    xyz, rows = shapely.get_coordinates(
+        draped.geometry.to_numpy(), include_z=True, return_index=True
+    )
+    known = np.isfinite(xyz[:, 2])
+    line = f"Found heights for {len(np.unique(rows[known])):,} of "
+    line += summary.counted(len(draped), "row")
+    if known.any():
+        low, high = xyz[known, 2].min(), xyz[known, 2].max()
+        line += f", from {summary.height(low)} to {summary.height(high)}"
+    notes.add(line)
+    if (column := draped.attrs["columns"].get("length_3d")) is not None:
+        notes.add(f"Length over the surface: {summary.length(draped[column].sum(), unit)}")
+        notes.add(f"In the file, {column} is in {summary.unit_name(unit)}")

@@ -1,0 +1,147 @@
+"""From a command's SURFACE and its options to a `Tin`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import fields
+from typing import Any
+
+import geopandas as gpd
+import shapely
+
+from ..adapter.tin import Tin
+from ..core.errors import InputError
+from ..core.feedback import warn
+from ..io.lidar import LIDAR_SUFFIXES
+from ..io.meshes import READABLE_SUFFIXES
+from ..io.rasters import RASTER_SUFFIXES
+from ..io.source import Source
+from . import files, summary
+from .options import READING_OPTIONS
+from .reporting import Reporter
+from .surface_options import SurfaceOptions
+
+METHODS = ("linear", "natural", "cubic", "nearest")
+OUTSIDE_RULES = ("nan", "nearest")
+_HEIGHT_NAMES = ("z", "height", "elevation", "elev", "altitude", "level")
+_PASSED_ON = ("breakline_z", "max_edge", "max_edge_mode", "duplicates", "z_factor", "work_crs")
+
+
+def build(
+    source: Source,
+    options: SurfaceOptions,
+    notes: summary.Summary,
+    reporter: Reporter,
+    *,
+    all_columns: bool = False,
+    check: Callable[[gpd.GeoDataFrame], None] | None = None,
+) -> Tin:
+    """Read or triangulate a surface. `check` sees a layer before the work on it starts."""
+    _refuse_idle_options(source, options)
+    suffix = source.path.suffix.lower()
+    if suffix in READABLE_SUFFIXES:
+        tin = Tin.read(
+            source.path, surface=options.surface, crs=source.crs, z_factor=options.z_factor
+        )
+        _note_file(notes, source, tin)
+    else:
+        keywords = {name: getattr(options, name) for name in _PASSED_ON}
+        keywords = {name: value for name, value in keywords.items() if value is not None}
+        is_layer = suffix not in (*LIDAR_SUFFIXES, *RASTER_SUFFIXES)
+        if is_layer:
+            points, keywords["z"] = _read_heights(source, options.z, notes, all_columns)
+            if check is not None:
+                check(points)
+        else:
+            points = source.path
+            keywords.update(crs=source.crs, classes=_class_numbers(source, options.classes))
+        if options.breaklines is not None:
+            keywords["breaklines"] = files.read(
+                options.breaklines, notes, numeric=options.breakline_z
+            )
+        if options.boundary is not None:
+            keywords["boundary"] = files.read(options.boundary, notes)
+        tin = Tin.from_points(points, progress=reporter.progress, **keywords)
+        if not is_layer:
+            _note_file(notes, source, tin)
+    heights = tin.vertices[:, 2]
+    notes.add(
+        f"Surface: {len(heights):,} vertices, {summary.counted(len(tin.faces), 'triangle')}, "
+        f"{summary.area(tin.plan_area, tin.length_unit)} in plan, "
+        f"heights from {summary.height(heights.min())} to {summary.height(heights.max())}"
+    )
+    return tin
+
+
+def parse_numbers(text: str, kind: Callable[[str], Any], option: str, example: str) -> list[Any]:
+    """The values of an option that takes several, with commas between them."""
+    try:
+        return [kind(word) for word in text.split(",")]
+    except ValueError:
+        raise InputError(f"{option} cannot be {text!r}. Write it like {example}.") from None
+
+
+def _class_numbers(source: Source, text: str | None) -> Any:
+    if text is None or text == "all":
+        return text
+    return parse_numbers(text, int, source.option("classes"), "2,9 or all")
+
+
+def _note_file(notes: summary.Summary, source: Source, tin: Tin) -> None:
+    notes.add(f"Read {source.path}: {'no CRS' if tin.crs is None else tin.crs.name}")
+
+
+def _read_heights(
+    source: Source, z: str | None, notes: summary.Summary, all_columns: bool
+) -> tuple[gpd.GeoDataFrame, str | None]:
+    """The layer, and the column of its heights: None if they are in the geometry."""
+
+    def may_hold_heights(name: str) -> bool:
+        return name.lower() in _HEIGHT_NAMES if z is None else name == z
+
+    layer = files.read(source, notes, numeric=z, keep=None if all_columns else may_hold_heights)
+    if z is not None:
+        return layer, z
+    option = source.option("z")
+    likely = [name for name in layer.columns if may_hold_heights(name)]
+    shapes = layer.geometry.to_numpy()
+    if shapely.has_z(shapes).any():
+        if likely and not shapely.get_coordinates(shapes, include_z=True)[:, 2].any():
+            warn(f"Every z in {source.path} is 0. For its column, add {option} {likely[0]}.")
+        return layer, None
+    if len(likely) != 1:
+        raise InputError(
+            f"Name the column of heights in {source.path} with {option}. "
+            f"It has: {', '.join(files.column_names(layer)) or 'no columns'}."
+        )
+    if layer[likely[0]].dtype.kind == "O":  # read as numbers, a table reports the faulty line
+        layer, _ = _read_heights(source, likely[0], summary.Summary(), all_columns)
+    notes.add(f"Heights are from the column {likely[0]}")
+    return layer, likely[0]
+
+
+def _refuse_idle_options(source: Source, options: SurfaceOptions) -> None:
+    """An option that would be ignored means that the user expects another result."""
+    given = {field.name for field in fields(options) if getattr(options, field.name) is not None}
+    given |= {name for name in READING_OPTIONS if getattr(source, name) is not None}
+    suffix = source.path.suffix.lower()
+    for_layers = {"z", *READING_OPTIONS} - {"crs"}
+    idle: Iterable[str]
+    if suffix in READABLE_SUFFIXES:
+        kind, idle = "a mesh, which keeps its own triangles", given - {"surface", "crs", "z_factor"}
+    elif suffix in LIDAR_SUFFIXES:
+        kind, idle = "a point cloud", given & {"surface", *for_layers}
+    elif suffix in RASTER_SUFFIXES:
+        kind, idle = "a raster", given & {"surface", "classes", *for_layers}
+    else:
+        kind, idle = "a layer of features", given & {"surface", "classes"}
+
+    def spelled(name: str) -> str:
+        return source.option(name.replace("_", "-"))
+
+    if idle:
+        names = " and ".join(map(spelled, sorted(idle)))
+        raise InputError(f"{source.path} is {kind}. Leave out {names}.")
+    for name, needed in (("breakline_z", "breaklines"), ("max_edge_mode", "max_edge")):
+        if name in given and needed not in given:
+            raise InputError(f"{spelled(name)} needs {spelled(needed)}. Give both, or neither.")

@@ -1,0 +1,126 @@
+"""What the terrain commands draw: asking a `Tin` for all that a map needs."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pyproj
+
+from ..adapter.tin import Tin
+from ..core.errors import DataWarning
+from ..io.maps.contours import draw_contours, round_interval
+from ..io.maps.frame import MapFrame
+from ..io.maps.profile import draw_features, draw_profiles
+from ..io.maps.relief import Relief, map_depths, map_heights
+from ..io.names import default_label_column
+from . import summary
+
+_CELLS_ACROSS = 1_400
+
+
+def plot_surface(tin: Tin, title: str, *, method: str = "linear") -> MapFrame:
+    """Shaded relief, with contours at a round interval."""
+    lines, interval = _round_contours(tin)
+    return plot_contours(tin, lines, interval, 0.0, title, method=method)
+
+
+def plot_contours(
+    tin: Tin,
+    lines: gpd.GeoDataFrame,
+    interval: float | None,
+    base: float,
+    title: str,
+    *,
+    method: str = "linear",
+) -> MapFrame:
+    """Shaded relief under these contours."""
+    frame = map_heights(_relief(tin, method), title, _caption(_height_name(tin), interval))
+    draw_contours(frame, _in_work_crs(tin, lines), interval, base)
+    return frame
+
+
+def plot_heights(
+    tin: Tin,
+    features: gpd.GeoDataFrame,
+    stations: gpd.GeoDataFrame | None,
+    label: str | None,
+    title: str,
+    *,
+    method: str,
+) -> MapFrame:
+    """The features on the relief, and below it the profiles of those that are lines."""
+    frame = plot_surface(tin, title, method=method)
+    label = label or default_label_column(features)
+    names = None if label is None else features[label].astype("string").fillna("")
+    draw_features(frame, _in_work_crs(tin, features).geometry, names)
+    if stations is not None and len(stations):
+        columns = stations.attrs["columns"]
+        table = stations[list(columns.values())].set_axis(list(columns), axis="columns")
+        distance = f"Distance ({summary.unit_name(tin.length_unit)})"
+        draw_profiles(frame, table, names, distance, _height_name(tin), tin.z_factor)
+    return frame
+
+
+def plot_volume(
+    tin: Tin, reference: Any, polygons: gpd.GeoDataFrame | None, title: str
+) -> MapFrame:
+    """The relief, coloured by how far it lies from `reference`: a level or another `Tin`."""
+    relief = _relief(tin, "linear")
+    if isinstance(reference, Tin):
+        depths = relief.heights - _heights_at_cells(reference, tin, relief)
+        words = "Fill (-) and cut (+)"
+    else:
+        depths, words = relief.heights - reference, f"Height above {reference:,.10g}"
+    lines, interval = _round_contours(tin)
+    frame = map_depths(relief, depths, title, _caption(words, interval))
+    draw_contours(frame, _in_work_crs(tin, lines), interval, 0.0)
+    if polygons is not None:
+        label = default_label_column(polygons)
+        names = None if label is None else polygons[label].astype("string").fillna("")
+        draw_features(frame, _in_work_crs(tin, polygons).geometry, names)
+    return frame
+
+
+def _relief(tin: Tin, method: str) -> Relief:
+    left, bottom, right, top = tin.bounds
+    heights, grid = tin.to_grid(max(right - left, top - bottom) / _CELLS_ACROSS, method=method)
+    return Relief(heights, grid, tin.work_crs, tin.z_factor)
+
+
+def _round_contours(tin: Tin) -> tuple[gpd.GeoDataFrame, float]:
+    heights = tin.vertices[tin.faces, 2]
+    interval = round_interval(heights.min(), heights.max())
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)  # nobody asked a flat surface for contours
+        return tin.contours(interval), interval
+
+
+def _heights_at_cells(other: Tin, tin: Tin, relief: Relief) -> Any:
+    """Another surface's heights on the relief's grid, in the relief's height unit."""
+    grid = relief.grid
+    x, y = np.meshgrid(grid.x(0, grid.columns), grid.y(0, grid.rows))
+    scale = other.z_factor / tin.z_factor
+    if tin.work_crs is not None and other.crs is not None:
+        x, y = pyproj.Transformer.from_crs(tin.work_crs, other.crs, always_xy=True).transform(x, y)
+        theirs, ours = (each.work_crs.axis_info[0].unit_conversion_factor for each in (other, tin))
+        scale *= theirs / ours
+    return other.heights(np.column_stack([x.ravel(), y.ravel()])).reshape(x.shape) * scale
+
+
+def _in_work_crs(tin: Tin, layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    if tin.work_crs is None:
+        return layer
+    return (layer.set_crs(tin.crs) if layer.crs is None else layer).to_crs(tin.work_crs)
+
+
+def _height_name(tin: Tin) -> str:
+    """With no unit: a CRS seldom states that of the heights, which may not even be lengths."""
+    name = str(tin.columns[0])
+    return "Height" if name.lower() == "z" else name[:1].upper() + name[1:]
+
+
+def _caption(words: str, interval: float | None) -> str:
+    return words if interval is None else f"{words}; contours every {interval:,.10g}"

@@ -1,0 +1,167 @@
+"""The `tin` command."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from ..io.source import Source
+from . import options, summary
+from .groups import Input
+from .reporting import reporting
+from .surface_options import SURFACE_KINDS, Method, Outside, SurfaceOptions
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+
+_RESIDUALS_LISTED = 5
+
+
+def tin(
+    source: Annotated[Source, Input(SURFACE_KINDS, "POINTS", main=True)],
+    output: Annotated[
+        Path,
+        options.output_path(
+            "A raster (.tif), a mesh (.xml, .2dm, .ply, .obj, .dxf) or triangles (.gpkg, ...).",
+            "--output",
+            "-o",
+        ),
+    ],
+    surface: SurfaceOptions,
+    cell_size: Annotated[
+        str | None, options.text("LENGTH", "Side of a cell. Default: 1,000 cells across, or more.")
+    ] = None,
+    method: Method = "linear",
+    outside: Outside = "nan",
+    align_to: Annotated[
+        Path | None, options.text("PATH", "A raster whose cells to line up with.")
+    ] = None,
+    residuals: Annotated[
+        Path | None, options.output_path("Also predict each point from the others, as a layer.")
+    ] = None,
+    output_layer: options.OutputLayer = None,
+    plot: options.Plot = None,
+    title: options.Title = "Terrain",
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Triangulate heights, and write the surface as a raster, a mesh or triangles."""
+    notes = summary.Summary()
+    with reporting() as reporter:
+        from ..analysis.lengths import parse_length
+        from ..core.errors import InputError, require_choice
+        from ..io.meshes import WRITABLE_SUFFIXES
+        from ..io.output import require_suffix, same_file
+        from ..io.rasters import GEOTIFF_SUFFIXES, read_grid
+        from ..io.vector_writer import LAYER_SUFFIXES
+        from . import files, surfaces
+
+        suffix = require_suffix(output, (*GEOTIFF_SUFFIXES, *WRITABLE_SUFFIXES, *LAYER_SUFFIXES))
+        is_raster = suffix in GEOTIFF_SUFFIXES
+        require_choice("--method", method, surfaces.METHODS)
+        require_choice("--outside", outside, surfaces.OUTSIDE_RULES)
+        for option, is_given in {
+            "--cell-size": cell_size is not None,
+            "--align-to": align_to is not None,
+            "--outside": outside != "nan",
+            "--method": method != "linear" and residuals is None,
+        }.items():
+            if is_given and not is_raster:
+                raise InputError(f"{option} is for rasters. Leave it out, or write a .tif file.")
+        if cell_size is not None:
+            parse_length(cell_size, "--cell-size", 1.0)
+        target = files.Target(output, output_layer) if suffix in LAYER_SUFFIXES else None
+        if target is None and output_layer is not None:
+            raise InputError(f"Only a GeoPackage has named layers, and {output} is not one.")
+        errors_target = None
+        if residuals is not None:
+            shared = same_file(residuals, output) and suffix == ".gpkg"
+            errors_target = files.Target(residuals, "residuals" if shared else None)
+        sources = [source, *surface.sources, None if align_to is None else Source(align_to)]
+        other = output if target is None else None
+        files.check_outputs(sources, [target, errors_target], plot, overwrite, other=other)
+        if align_to is not None:
+            read_grid(align_to)
+
+        def check_size(points: gpd.GeoDataFrame) -> None:
+            reshaped = surface.boundary or surface.max_edge or surface.work_crs or align_to
+            if cell_size is not None and not reshaped:
+                _refuse_absurd_raster(points, cell_size)
+
+        model = surfaces.build(
+            source, surface, notes, reporter, all_columns=residuals is not None, check=check_size
+        )
+        errors = None
+        if residuals is not None:
+            errors = model.cross_validate(method, progress=reporter.progress)
+            _describe_residuals(notes, errors, method)
+
+        reporter.step("Writing")
+        if is_raster:
+            grid = model.to_raster(
+                output,
+                cell_size,
+                method=method,
+                outside=outside,
+                align_to=align_to,
+                overwrite=overwrite,
+                progress=reporter.progress,
+            )
+            size = summary.length(grid.cell_size, model.length_unit)
+            side = f"of {size}" if align_to is None else f"lined up with {align_to}"
+            notes.add(f"Wrote {output}: {grid.columns:,} x {grid.rows:,} cells {side}, {method}")
+        elif target is None:
+            model.write(output, overwrite=overwrite)
+            notes.add(f"Wrote {output}")
+        else:
+            files.write(model.triangles(), target, notes, overwrite)
+        if target is None and align_to is None and model.work_crs != model.crs:
+            notes.add(f"It is in {model.work_crs.name}; --work-crs chooses another CRS")
+        if errors_target is not None:
+            files.write(errors, errors_target, notes, overwrite)
+        if plot is not None:
+            reporter.step("Drawing the map")
+            from .terrain_plots import plot_surface
+
+            plot_surface(model, title, method=method).save(plot, overwrite=overwrite)
+            notes.add(f"Wrote {plot}")
+    notes.show()
+
+
+def _refuse_absurd_raster(points: gpd.GeoDataFrame, cell_size: str) -> None:
+    """Where the points are worked on as they are, their extent gives the raster's size."""
+    import numpy as np
+
+    from ..analysis.lengths import parse_length
+    from ..analysis.raster_grid import grid_over
+
+    crs = points.crs
+    if crs is not None and (not crs.is_projected or "Pseudo" in crs.to_wkt()):
+        return
+    size = parse_length(cell_size, "--cell-size", crs and crs.axis_info[0].unit_conversion_factor)
+    # A row with a blank will be left out, and may lie anywhere.
+    if np.isfinite(extent := points.total_bounds).all() and points.notna().all(axis=None):
+        grid_over(tuple(extent), size)
+
+
+def _describe_residuals(notes: summary.Summary, errors: gpd.GeoDataFrame, method: str) -> None:
+    names = errors.attrs["columns"]
+    sizes = errors[names["residual"]].abs().dropna()
+    if not len(sizes):
+        notes.add("No point could be cross-validated: all are on the rim or on breaklines")
+        return
+    notes.add(
+        f"Cross-validation ({method}): RMSE {summary.number(errors.attrs['rmse'])} "
+        f"over {len(sizes):,} of {summary.counted(len(errors), 'row')}. Largest residuals:"
+    )
+    worst = errors.loc[sizes.nlargest(_RESIDUALS_LISTED).index]
+    predicted, residual = worst[names["predicted"]], worst[names["residual"]]
+    places = worst.geometry.representative_point()
+    columns = {
+        "row": map(str, worst.index),
+        "x": (f"{x:.10g}" for x in places.x),
+        "y": (f"{y:.10g}" for y in places.y),
+        "height": map(summary.height, predicted + residual),
+        "predicted": map(summary.height, predicted),
+        "residual": map(summary.height, residual),
+    }
+    notes.add_table(list(columns), list(zip(*columns.values(), strict=True)))

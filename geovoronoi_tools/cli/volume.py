@@ -1,0 +1,115 @@
+"""The `volume` command."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from ..io.source import Source
+from . import options, summary
+from .groups import Input, Prefixed
+from .reporting import Reporter, reporting
+from .surface_options import SurfaceOptions, SurfaceSource
+
+if TYPE_CHECKING:
+    from ..adapter.tin import Tin
+
+
+def volume(
+    source: SurfaceSource,
+    surface: SurfaceOptions,
+    design_options: Annotated[SurfaceOptions, Prefixed("design")],
+    base: Annotated[
+        float | None, options.text("LEVEL", "Measure above and below this height.")
+    ] = None,
+    design: Annotated[
+        Source | None,
+        Input(
+            "Measure cut and fill to this surface. It takes each surface option behind its "
+            "name, such as --design-z and --design-surface."
+        ),
+    ] = None,
+    polygons: Annotated[
+        Source | None, Input("Measure inside each of these polygons.", tables=False)
+    ] = None,
+    output: Annotated[
+        Path | None, options.output_path("The polygons with their volumes.", "--output", "-o")
+    ] = None,
+    output_layer: options.OutputLayer = None,
+    plot: options.Plot = None,
+    title: options.Title = "Volumes",
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Measure the volume above and below a level, or cut and fill to a design."""
+    notes = summary.Summary()
+    with reporting() as reporter:
+        import math
+
+        from ..core.errors import InputError
+        from . import files, surfaces
+
+        if (base is None) == (design is None):
+            raise InputError("Give either --base with a level, or --design with another surface.")
+        if base is not None and not math.isfinite(base):
+            raise InputError(f"--base must be a height, not {base}.")
+        if design is None and design_options != SurfaceOptions():
+            raise InputError("The options that start with --design- need --design.")
+        if output is not None and polygons is None:
+            raise InputError("-o needs --polygons. Without both, the volumes are only printed.")
+        if output_layer is not None and output is None:
+            raise InputError("--output-layer needs -o. Give both, or neither.")
+        target = None if output is None else files.Target(output, output_layer)
+        sources = [source, design, polygons, *surface.sources, *design_options.sources]
+        files.check_outputs(sources, [target], plot, overwrite)
+
+        plots = None if polygons is None else files.read(polygons, notes)
+        ground = surfaces.build(source, surface, notes, reporter)
+        planned = design and _build_design(design, design_options, notes, reporter)
+        if planned is not None:
+            result = ground.difference(planned, polygons=plots, progress=reporter.progress)
+            labels = {"cut": "Cut", "fill": "Fill", "net": "Net (fill - cut)"}
+        else:
+            result = ground.volume(base, polygons=plots, progress=reporter.progress)
+            labels = {
+                "above": f"Above {base:,.10g}",
+                "below": f"Below {base:,.10g}",
+                "net": "Net (above - below)",
+            }
+        if plots is None:
+            totals = result._asdict()
+        else:
+            totals = {name: result[own].sum() for name, own in result.attrs["columns"].items()}
+            notes.add(f"Summed over {summary.counted(len(plots), 'polygon')}:")
+        unit = ground.length_unit
+        for name, words in labels.items():
+            notes.add(f"{words}: {summary.volume(totals[name], unit)}")
+        notes.add(f"Measured over {summary.area(totals['plan_area'], unit)} in plan")
+
+        if target is not None:
+            reporter.step("Writing")
+            notes.add(f"In the file, volumes are in cubic {summary.unit_name(unit)}")
+            files.write(result, target, notes, overwrite)
+        if plot is not None:
+            reporter.step("Drawing the map")
+            from .terrain_plots import plot_volume
+
+            reference = planned if base is None else base
+            plot_volume(ground, reference, plots, title).save(plot, overwrite=overwrite)
+            notes.add(f"Wrote {plot}")
+    notes.show()
+
+
+def _build_design(
+    design: Source, surface: SurfaceOptions, notes: summary.Summary, reporter: Reporter
+) -> Tin:
+    from ..core.errors import InputError
+    from . import surfaces
+
+    try:
+        return surfaces.build(design, surface, notes, reporter)
+    except InputError as error:
+        if "--design-" in str(error):
+            raise
+        raise InputError(
+            f"{error} This is about --design, whose options start with --design-."
+        ) from error

@@ -1,0 +1,91 @@
+"""Shaded relief, coloured by height or by depth of cut and fill."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from numpy.typing import NDArray
+
+from ...analysis.raster_grid import Grid
+from .colours import PALE
+from .frame import MapFrame
+
+_HEIGHT_COLOURS = ("#6fa287", "#a9c68f", "#e9e3a8", "#e2b882", "#c48f6f", "#f1e6df")
+_DEPTH_COLOURS = ("#2f6db0", "#9cc3e0", "#f7f5f0", "#f0a987", "#c2402f")
+# From the north-west, 45 degrees up, as east, north and up.
+_LIGHT = (-0.5, 0.5, 0.5**0.5)
+# Slopes are stretched until the steeper ones have this gradient, so that gentle ground shows.
+_SHADED_GRADIENT = 0.6
+_MOST_STRETCH = 20.0
+
+
+class Relief(NamedTuple):
+    """Heights on a grid in `crs`, NaN where there are none."""
+
+    heights: NDArray[Any]
+    grid: Grid
+    crs: Any
+    z_factor: float = 1.0
+
+
+def map_heights(relief: Relief, title: str, caption: str) -> MapFrame:
+    """The relief, from green where it is low to brown and white where it is high."""
+    known = relief.heights[np.isfinite(relief.heights)]
+    low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
+    limits = Normalize(low, high) if low < high else Normalize(low - 1, high + 1)
+    return _map(relief, relief.heights, _HEIGHT_COLOURS, limits, title, caption)
+
+
+def map_depths(relief: Relief, depths: NDArray[Any], title: str, caption: str) -> MapFrame:
+    """The relief, red where `depths` are positive, blue where negative and grey where NaN."""
+    reach = float(np.abs(depths[np.isfinite(depths)]).max(initial=0)) or 1.0
+    return _map(relief, depths, _DEPTH_COLOURS, Normalize(-reach, reach), title, caption)
+
+
+def illumination(relief: Relief) -> NDArray[Any]:
+    """How bright each cell is: 1 on level ground, and more where it faces the light."""
+    if min(relief.heights.shape) < 2:
+        return np.ones(relief.heights.shape)
+    south, east = np.gradient(relief.heights * relief.z_factor, relief.grid.cell_size)
+    south, east = np.nan_to_num(south), np.nan_to_num(east)
+    gradient = np.hypot(east, south)
+    if gradient.any():
+        steep = np.percentile(gradient[gradient > 0], 90)
+        stretch = min(_SHADED_GRADIENT / steep, _MOST_STRETCH)
+        south, east, gradient = south * stretch, east * stretch, gradient * stretch
+    facing = (-east * _LIGHT[0] + south * _LIGHT[1] + _LIGHT[2]) / np.hypot(gradient, 1)
+    return np.asarray(np.maximum(facing, 0) / _LIGHT[2])
+
+
+def _map(
+    relief: Relief,
+    values: NDArray[Any],
+    colours: tuple[str, ...],
+    limits: Normalize,
+    title: str,
+    caption: str,
+) -> MapFrame:
+    ramp = LinearSegmentedColormap.from_list("relief", colours).with_extremes(bad=PALE)
+    picture = ramp(limits(np.ma.masked_invalid(values)))
+    light = illumination(relief)[..., np.newaxis]
+    picture[..., :3] *= 0.45 + 0.55 * np.minimum(light, 1)
+    picture[..., :3] += (1 - picture[..., :3]) * 0.7 * np.maximum(light - 1, 0)
+    picture[..., 3] = np.isfinite(relief.heights)
+
+    grid = relief.grid
+    x = grid.left + np.arange(grid.columns + 1) * grid.cell_size
+    y = grid.top - np.arange(grid.rows + 1) * grid.cell_size
+    extent = shapely.box(x[0], y[-1], x[-1], y[0]).segmentize(100 * grid.cell_size)
+    frame = MapFrame([gpd.GeoSeries([extent], crs=relief.crs)], title)
+    if frame.view.transformer is None:
+        frame.axes.imshow(picture, extent=(x[0], x[-1], y[-1], y[0]), aspect="auto")
+    else:
+        corners = frame.view.transformer.transform(*np.meshgrid(x, y))
+        frame.axes.pcolormesh(*corners, picture, rasterized=True)
+    frame.add_colour_bar(ScalarMappable(limits, ramp), caption)
+    return frame
