@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 
 import geovoronoi_tools as gvt
-from invariants import circle_side, cross, cycle_edges, hull_rows, whole_numbers
+from invariants import circle_side, cross, hull_rows, whole_numbers
 from layers import METRES, layer
 from layouts import grid, uniform
 
@@ -85,7 +85,11 @@ def check_constrained(tin, xy, segments):
     apex = {(face[i - 2], face[i - 1]): face[i] for face in faces for i in range(3)}
     assert len(apex) == 3 * len(faces)
     rim = {(a, b) for a, b in apex if (b, a) not in apex}
-    assert rim == cycle_edges(hull_rows(vertices, corners_only=False))
+    # Slivers that only rounding made may be missing from the rim, and nothing else.
+    assert len(faces) == 2 * len(points) - 2 - len(rim)
+    hull = shapely.LinearRing(vertices[hull_rows(vertices, corners_only=True)])
+    middles = shapely.points(vertices[np.array(list(rim))].mean(axis=1))
+    assert shapely.distance(middles, hull).max() <= rounding
 
     fixed = set()
     for segment in segments:

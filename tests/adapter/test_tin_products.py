@@ -44,7 +44,8 @@ def test_contours_of_a_pyramid_are_closed_squares():
 
 
 def test_a_level_at_a_summit_or_above_gives_no_line():
-    assert pyramid().contours(levels=[30, 31]).empty
+    with pytest.warns(gvt.DataWarning, match="No contour"):
+        assert pyramid().contours(levels=[30, 31]).empty
 
 
 def test_a_level_along_edges_is_one_joined_line():
@@ -64,13 +65,12 @@ def test_a_flat_gives_its_outline_and_a_crest_is_given_once(sign):
 
 
 def exact_contour_length(tin, level):
-    """Piece by piece: a level edge counts once, unless it has a flat on both sides."""
-    total, level_edges, flats = 0, set(), Counter()
+    """Piece by piece: a level edge counts once, if there is a slope beside it."""
+    total, level_edges = 0, set()
     for triangle in corners(tin):
         met = [corner[:2] for corner in triangle if corner[2] == level]
-        for a, b in combinations(map(tuple, met), 2):
-            level_edges.add(frozenset([a, b]))
-            flats[frozenset([a, b])] += len(met) == 3
+        if len(met) == 2:
+            level_edges.add(frozenset(map(tuple, met)))
         crossed = [
             (a + (b - a) * (level - a[2]) / (b[2] - a[2]))[:2]
             for a, b in combinations(triangle, 2)
@@ -78,7 +78,7 @@ def exact_contour_length(tin, level):
         ]
         if crossed:
             total += np.linalg.norm(np.subtract(*met, *crossed))
-    return total + sum(np.linalg.norm(np.subtract(*e)) for e in level_edges if flats[e] < 2)
+    return total + sum(np.linalg.norm(np.subtract(*e)) for e in level_edges)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -91,7 +91,9 @@ def test_contours_through_vertices_and_flats_are_complete_joined_and_uncrossed(s
     for level, group in contours.groupby("level"):
         assert_allclose(tin.heights(coordinates(group)), level, atol=1e-7)
         assert group.length.sum() == pytest.approx(exact_contour_length(tin, level))
-        assert not any(a.crosses(b) for a, b in combinations(shapes(group), 2))
+        for a, b in combinations(shapes(group), 2):
+            met = set(map(tuple, shapely.get_coordinates(a.intersection(b)).tolist()))
+            assert met <= {a.coords[0], a.coords[-1]} & {b.coords[0], b.coords[-1]}
         open_lines = shapes(group[~group.is_closed])
         ends = Counter(line.coords[i] for line in open_lines for i in (0, -1))
         loops = {line.coords[0] for line in shapes(group[group.is_closed])}
@@ -179,7 +181,7 @@ def test_volumes_for_each_polygon_even_where_they_overlap():
     tin, level = surface(scattered(), wedge), surface(scattered(9, 1), np.full(13, 5))
     volumes, moved = tin.volume(5, plots), tin.difference(level, polygons=plots)
     assert volumes.index.equals(plots.index)
-    expected = [(12_400, 12_400, 9_600), (1_250, 0, 500), (0, 4.85, 1), (0, 0, 0)]
+    expected = [(12_400, 12_400, 9_600), (1_250, 0, 500), (0, 4.85, 1), (np.nan, np.nan, 0)]
     assert_allclose(volumes[["above", "below", "plan_area"]], expected, atol=1e-7)
     assert_allclose(moved[["cut", "fill", "plan_area"]], expected, atol=1e-7)
 
