@@ -141,7 +141,7 @@ class Tin:
         crs: Any = None,
         z_factor: float | None = None,
     ) -> Tin:
-        """Open a LandXML, 2DM or PLY file with its own triangles. `surface` picks one of several."""
+        """Open a LandXML, 2DM or PLY file with its own triangles. `surface` picks one."""
         from ..io.meshes import read_mesh
 
         mesh = read_mesh(path, surface)
@@ -161,7 +161,7 @@ class Tin:
 
         vertices, triangles, breaklines = self._faces
         crs, metres = self.work_crs, self._work.space.unit_in_metres
-        wkt, epsg = (None, None) if crs is None else (crs.to_wkt(), crs.to_epsg(100))
+        wkt, epsg = (None, None) if crs is None else (crs.to_wkt("WKT1_GDAL") or crs.to_wkt(), crs.to_epsg(100))
         mesh = MeshData(vertices, triangles, wkt, epsg, metres, Path(path).stem, breaklines)
         write_mesh(path, mesh, overwrite=overwrite)
 

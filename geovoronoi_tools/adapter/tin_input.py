@@ -39,7 +39,7 @@ def _read(path: Path, classes: Any, crs: Any) -> tuple[Any, Any]:
         cloud = lidar.read_lidar(path, classes)
     elif classes is not None:
         raise InputError(f"classes is for LAS and LAZ files, which {path} is not.")
-    elif suffix in rasters.RASTER_SUFFIXES:
+    elif rasters.is_raster(path):
         cloud = rasters.read_dem(path)
     else:
         from ..io.layers import read_layer

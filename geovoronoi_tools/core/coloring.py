@@ -27,7 +27,7 @@ def _color_greedily(
 
 
 def color_vertices(count: int, edges: Array, *, two_deep: bool) -> Array:
-    """Numbers from 0 that differ between neighbours; and, if `two_deep`, between their neighbours."""
+    """Numbers from 0 that differ between neighbours; with `two_deep`, between theirs too."""
     start, end = np.concatenate([edges, edges[:, ::-1]]).T
     graph = offsets_of(np.bincount(start, minlength=count)), end[np.argsort(start)].astype(np.int32)
     taken, colors = np.full(count + 2, NONE, np.int32), np.full(count, NONE, np.int32)

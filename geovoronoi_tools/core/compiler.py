@@ -17,6 +17,7 @@ from typing import Any, get_args, get_type_hints
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.errors import NumbaError
 
 from . import jit
 
@@ -172,7 +173,9 @@ def compile_entry(function: Kernel) -> Kernel:
         with event.install_listener("numba:compile", _OnCacheMiss(function)):
             try:
                 _compile(dispatcher, function)
-            except Exception:  # a damaged cache can raise anything; a real fault raises again
+            except NumbaError:
+                raise
+            except Exception:  # a damaged cache can raise anything
                 shutil.rmtree(_cache_folder(function), ignore_errors=True)
                 _enable_cache(dispatcher, function)
                 _compile(dispatcher, function)

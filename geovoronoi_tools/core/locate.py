@@ -54,9 +54,10 @@ def nearest_edge(facets: Facets, t: int, px: float, py: float) -> tuple[int, flo
 def _search(facets: Facets, px: float, py: float) -> int:
     reach, leaf = facets.tolerance, -1
     best, least = NONE, reach * reach
-    while (
-        leaf := next_leaf(facets.boxes, leaf, px - reach, py - reach, px + reach, py + reach)
-    ) >= 0:
+    while True:
+        leaf = next_leaf(facets.boxes, leaf, px - reach, py - reach, px + reach, py + reach)
+        if leaf < 0:
+            break
         for i in range(LEAF_SIZE * leaf, min(LEAF_SIZE * (leaf + 1), len(facets.order))):
             t = facets.order[i]
             if _edge_facing(facets, t, px, py) == NONE:
@@ -74,7 +75,10 @@ def _locate_points(start: int, stop: int, facets: Facets, points: Floats, found:
     for q in range(start, stop):
         px, py = points[2 * q], points[2 * q + 1]
         steps = 0
-        while t != NONE and (e := _edge_facing(facets, t, px, py)) != NONE:
+        while t != NONE:
+            e = _edge_facing(facets, t, px, py)
+            if e == NONE:
+                break
             steps += 1
             t = facets.twins[e] // 3 if steps < _LONGEST_WALK else NONE
         if t == NONE:

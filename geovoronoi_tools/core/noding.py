@@ -31,7 +31,7 @@ def _split(segments: Array, which: Array, xy: Array) -> Array:
     ends = np.insert(
         segments.reshape(-1, 3), np.repeat(2 * which[order] + 1, 2), cuts.repeat(2, 0), 0
     )
-    return ends.reshape(-1, 2, 3)
+    return np.reshape(ends, (-1, 2, 3))
 
 
 def split_at_crossings(segments: Array) -> Array:

@@ -103,7 +103,10 @@ def _scan_bands(
             xs[len(xs) - 1] + reach,
             ys[high - 1] + reach,
         )
-        while (leaf := next_leaf(facets.boxes, leaf, x0, y0, x1, y1)) >= 0:
+        while True:
+            leaf = next_leaf(facets.boxes, leaf, x0, y0, x1, y1)
+            if leaf < 0:
+                break
             for i in range(LEAF_SIZE * leaf, min(LEAF_SIZE * (leaf + 1), len(facets.order))):
                 _scan_triangle(facets, z, facets.order[i], xs, ys, step, low, high, out)
 

@@ -57,7 +57,10 @@ def may_meet_edge(boxes: Floats, node: int, ax: float, ay: float, bx: float, by:
 def is_box_clear(tree: SegmentTree, x0: float, y0: float, x1: float, y1: float) -> bool:
     """True only if no segment meets the box."""
     coords, leaf = tree.coords, -1
-    while (leaf := next_leaf(tree.boxes, leaf, x0, y0, x1, y1)) >= 0:
+    while True:
+        leaf = next_leaf(tree.boxes, leaf, x0, y0, x1, y1)
+        if leaf < 0:
+            break
         for s in range(2 * tree.first[leaf], 2 * tree.end[leaf], 2):
             ax, ay, bx, by = coords[s], coords[s + 1], coords[s + 2], coords[s + 3]
             if min(ax, bx) <= x1 and max(ax, bx) >= x0 and min(ay, by) <= y1 and max(ay, by) >= y0:

@@ -142,7 +142,10 @@ def _overlay(
     for t in range(start, stop):
         x0, y0, x1, y1 = _triangle_box(xy, corners, t)
         leaf = -1
-        while (leaf := next_leaf(other.boxes, leaf, x0, y0, x1, y1)) >= 0:
+        while True:
+            leaf = next_leaf(other.boxes, leaf, x0, y0, x1, y1)
+            if leaf < 0:
+                break
             for i in range(LEAF_SIZE * leaf, min(LEAF_SIZE * (leaf + 1), len(other.order))):
                 s = other.order[i]
                 left, bottom, right, top = _triangle_box(other.xy, other.corners, s)

@@ -5,6 +5,9 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+
+import geovoronoi_tools as gvt
+from layouts import UTM, grid, rotated, uniform
 from terrains import (
     METHODS,
     SQUARE,
@@ -18,9 +21,6 @@ from terrains import (
     scattered,
     surface,
 )
-
-import geovoronoi_tools as gvt
-from layouts import UTM, grid, rotated, uniform
 
 MOTIONS = {
     "whole_numbers": lambda xy: xy,

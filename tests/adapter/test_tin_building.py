@@ -6,6 +6,10 @@ import pyproj
 import pytest
 import shapely
 from numpy.testing import assert_allclose, assert_array_equal
+
+import geovoronoi_tools as gvt
+from layers import METRES, coordinates, layer
+from layouts import HARD, UTM, grid, uniform
 from terrains import (
     METHODS,
     SQUARE,
@@ -20,10 +24,6 @@ from terrains import (
     scattered,
     surface,
 )
-
-import geovoronoi_tools as gvt
-from layers import METRES, coordinates, layer
-from layouts import HARD, UTM, grid, uniform
 
 HOLED = shapely.box(10, 10, 90, 80).difference(shapely.box(30, 30, 45, 55))
 

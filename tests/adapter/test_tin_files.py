@@ -7,11 +7,11 @@ import subprocess
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from terrains import METHODS, edge_set, hills, lines, plane, pyramid, scattered, surface
 
 import geovoronoi_tools as gvt
 from layers import METRES, layer
 from layouts import UTM, ring
+from terrains import METHODS, edge_set, hills, lines, plane, pyramid, scattered, surface
 
 rasterio = pytest.importorskip("rasterio")
 

@@ -4,6 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+
+import geovoronoi_tools as gvt
+from invariants import exact_cell_areas, hull_rows
+from layers import layer
+from layouts import UTM, grid, ring, rotated, uniform
 from terrains import (
     METHODS,
     SMOOTH_METHODS,
@@ -15,11 +20,6 @@ from terrains import (
     scattered,
     surface,
 )
-
-import geovoronoi_tools as gvt
-from invariants import exact_cell_areas, hull_rows
-from layers import layer
-from layouts import UTM, grid, ring, rotated, uniform
 
 
 @pytest.mark.parametrize("method", SMOOTH_METHODS)

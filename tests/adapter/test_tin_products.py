@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 import shapely
 from numpy.testing import assert_allclose
-from terrains import SQUARE, corners, hills, lines, plane, pyramid, scattered, surface
 
 import geovoronoi_tools as gvt
 from layers import coordinates, layer, shapes
 from layouts import UTM, grid, rotated, uniform
+from terrains import SQUARE, corners, hills, lines, plane, pyramid, scattered, surface
 
 HOLED = shapely.box(0, 0, 100, 100).difference(shapely.box(40, 40, 60, 60))
 

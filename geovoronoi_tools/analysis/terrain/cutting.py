@@ -48,6 +48,7 @@ def _triangulate_pieces(pieces: Array) -> tuple[Array, Array]:
     starts = rings.edges(np.arange(len(rings.owner)))
     ends = np.stack([rings.coords[starts], rings.coords[starts + 1]], axis=1)
     points = split_at_crossings(np.pad(ends, ((0, 0), (0, 0), (0, 1))))[:, :, :2].reshape(-1, 2)
+    points = np.ascontiguousarray(points)
     whole = delaunay(points)
     if len(whole.triangles) == 0:
         return points, whole.triangles

@@ -42,8 +42,14 @@ def _with_crossings(terrain: Terrain, coords: Array, line: Array) -> tuple[Array
     near = chosen[place_triangles(surface, chosen, tree) == NEAR]
     rings = triangle_rings(surface, near)
     _, segment, _, points = find_crossings(tree, rings.coords, rings.edges(rings.owner))
+    # A line along the rim may pass a hair outside its vertices, and so cross nothing.
+    tolerance, starts = surface.facets.tolerance, np.flatnonzero(line[1:] == line[:-1])
+    edges = (3 * near[:, None] + np.arange(3)).ravel()
+    rim = surface.points[np.unique(surface.ends(edges[surface.halfedges[edges] < 0]))]
+    steps = shapely.linestrings(np.stack([coords[starts], coords[starts + 1]], axis=1))
+    step, passed = shapely.STRtree(shapely.points(rim)).query(steps, "dwithin", tolerance)
+    segment, points = np.append(segment, starts[step]), np.vstack([points, rim[passed]])
     ends = np.stack([coords[segment], coords[segment + 1]], axis=1)
-    tolerance = surface.facets.tolerance
     between = (np.abs(ends - points[:, None]).max(axis=2) > tolerance).all(axis=1)
     between &= (ends[:, 0] != ends[:, 1]).any(axis=1)
     segment, points = segment[between], points[between]
