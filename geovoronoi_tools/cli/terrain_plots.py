@@ -87,7 +87,7 @@ def plot_volume(
 def _relief(tin: Tin, method: str) -> Relief:
     left, bottom, right, top = tin.bounds
     heights, grid = tin.to_grid(max(right - left, top - bottom) / _CELLS_ACROSS, method=method)
-    return Relief(heights, grid, tin.work_crs, tin.z_factor)
+    return Relief(heights, grid, tin.work_crs, tin.z_factor, tin.length_unit)
 
 
 def _round_contours(tin: Tin) -> tuple[gpd.GeoDataFrame, float]:
@@ -103,9 +103,11 @@ def _heights_at_cells(other: Tin, tin: Tin, relief: Relief) -> Any:
     grid = relief.grid
     x, y = np.meshgrid(grid.x(0, grid.columns), grid.y(0, grid.rows))
     scale = other.z_factor / tin.z_factor
-    if tin.work_crs is not None and other.crs is not None:
+    if tin.work_crs is not None and other.crs is not None and other.work_crs is not None:
         x, y = pyproj.Transformer.from_crs(tin.work_crs, other.crs, always_xy=True).transform(x, y)
-        theirs, ours = (each.work_crs.axis_info[0].unit_conversion_factor for each in (other, tin))
+        theirs, ours = (
+            crs.axis_info[0].unit_conversion_factor for crs in (other.work_crs, tin.work_crs)
+        )
         scale *= theirs / ours
     return other.heights(np.column_stack([x.ravel(), y.ravel()])).reshape(x.shape) * scale
 

@@ -114,7 +114,7 @@ def tin(
             notes.add(f"Wrote {output}")
         else:
             files.write(model.triangles(), target, notes, overwrite)
-        if target is None and align_to is None and model.work_crs != model.crs:
+        if target is None and align_to is None and model.work_crs and model.work_crs != model.crs:
             notes.add(f"It is in {model.work_crs.name}; --work-crs chooses another CRS")
         if errors_target is not None:
             files.write(errors, errors_target, notes, overwrite)

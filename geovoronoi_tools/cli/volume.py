@@ -64,11 +64,12 @@ def volume(
 
         plots = None if polygons is None else files.read(polygons, notes)
         ground = surfaces.build(source, surface, notes, reporter)
-        planned = design and _build_design(design, design_options, notes, reporter)
-        if planned is not None:
+        planned = None
+        if design is not None:
+            planned = _build_design(design, design_options, notes, reporter)
             result = ground.difference(planned, polygons=plots, progress=reporter.progress)
             labels = {"cut": "Cut", "fill": "Fill", "net": "Net (fill - cut)"}
-        else:
+        elif base is not None:
             result = ground.volume(base, polygons=plots, progress=reporter.progress)
             labels = {
                 "above": f"Above {base:,.10g}",

@@ -43,14 +43,19 @@ _DOTS_PER_INCH = 200
 
 
 class MapFrame:
-    """A page that shows all of `layers`, which share a CRS, at one scale in both directions."""
+    """A page that shows all of `layers`, which share a CRS, at one scale in both directions.
 
-    def __init__(self, layers: Sequence[gpd.GeoSeries], title: str) -> None:
+    `unit` names the unit of layers that have no CRS.
+    """
+
+    def __init__(
+        self, layers: Sequence[gpd.GeoSeries], title: str, unit: str | None = None
+    ) -> None:
         xy = np.concatenate([shapely.get_coordinates(layer.to_numpy()) for layer in layers])
         xy = xy[np.isfinite(xy).all(axis=1)]
         if not len(xy):
             raise InputError("There is nothing to draw: every geometry is empty.")
-        self.view = choose_view(layers[0].crs, xy)
+        self.view = choose_view(layers[0].crs, xy, unit)
         xy = self.view.project(xy)
         low, high = xy.min(axis=0), xy.max(axis=0)
         self.coordinates_per_inch = float((high - low).max() or 1.0) * _PADDING / _LONGEST_SIDE

@@ -31,6 +31,7 @@ class Relief(NamedTuple):
     grid: Grid
     crs: Any
     z_factor: float = 1.0
+    length_unit: str | None = None
 
 
 def map_heights(relief: Relief, title: str, caption: str) -> MapFrame:
@@ -81,7 +82,7 @@ def _map(
     x = grid.left + np.arange(grid.columns + 1) * grid.cell_size
     y = grid.top - np.arange(grid.rows + 1) * grid.cell_size
     extent = shapely.box(x[0], y[-1], x[-1], y[0]).segmentize(100 * grid.cell_size)
-    frame = MapFrame([gpd.GeoSeries([extent], crs=relief.crs)], title)
+    frame = MapFrame([gpd.GeoSeries([extent], crs=relief.crs)], title, relief.length_unit)
     if frame.view.transformer is None:
         frame.axes.imshow(picture, extent=(x[0], x[-1], y[-1], y[0]), aspect="auto")
     else:

@@ -28,10 +28,10 @@ class View(NamedTuple):
         return np.column_stack(self.transformer.transform(xy[:, 0], xy[:, 1]))
 
 
-def choose_view(crs: Any, xy: NDArray[np.float64]) -> View:
+def choose_view(crs: Any, xy: NDArray[np.float64], unit: str | None = None) -> View:
     """Keep a projection that is true to scale here; otherwise centre a new one on the data."""
     if crs is None:
-        return View(None, "")
+        return View(None, "m" if unit == "metre" else "ft" if unit and "foot" in unit else "")
     if crs.geodetic_crs is None:
         return _as_it_is(crs)
     sample = xy[:: len(xy) // _SAMPLE_SIZE + 1]
