@@ -11,6 +11,7 @@ import numpy as np
 CHECKOUT = Path(__file__).resolve().parent.parent
 REPEATS = 3
 PATIENCE = 4
+LONG_RUN = 8
 
 
 class Skipped(Exception):
@@ -37,18 +38,19 @@ def best_times(*jobs, first=None):
     """Each job's shortest time. They take turns, so a busy spell hits them all.
 
     `first` is the time of each one's first run, if that has been made. A job gets up to `REPEATS`
-    more, until it has had `PATIENCE` seconds, but at least one.
+    more, until it has had `PATIENCE` seconds. A peer that took over `LONG_RUN` is not run again.
     """
     seconds = [[took] for took in first or [timed(job)[0] for job in jobs]]
     for _ in range(REPEATS):
         for job, times in zip(jobs, seconds, strict=True):
-            if len(times) == 1 or sum(times[1:]) < PATIENCE:
+            if sum(times[1:]) < PATIENCE and times[0] < LONG_RUN:
                 times.append(timed(job)[0])
     return [min(times) for times in seconds]
 
 
 def race(work, ours, peer, theirs, *, check, target):
     """Check that two jobs agree, then time them. Ours should be `target` times as fast."""
+    ours()  # Any compiling happens here.
     first, results = zip(timed(ours), timed(theirs), strict=True)
     check(*results)
     del results

@@ -67,7 +67,7 @@ def linear(scale):
 
 def natural(scale):
     startinpy = import_peer("startinpy")
-    count, side = scaled(250_000, scale), grid_side(scale / 4)
+    count, side = scaled(40_000, scale), grid_side(scale / 25)
     xyz, centres = survey(count, side), cell_centres(side).reshape(-1, 2)
 
     def theirs():

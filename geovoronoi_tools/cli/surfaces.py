@@ -14,7 +14,7 @@ from ..core.errors import InputError
 from ..core.feedback import warn
 from ..io.lidar import LIDAR_SUFFIXES
 from ..io.meshes import READABLE_SUFFIXES
-from ..io.rasters import RASTER_SUFFIXES
+from ..io.rasters import is_raster
 from ..io.source import Source
 from . import files, summary
 from .options import READING_OPTIONS
@@ -47,7 +47,7 @@ def build(
     else:
         keywords = {name: getattr(options, name) for name in _PASSED_ON}
         keywords = {name: value for name, value in keywords.items() if value is not None}
-        is_layer = suffix not in (*LIDAR_SUFFIXES, *RASTER_SUFFIXES)
+        is_layer = suffix not in LIDAR_SUFFIXES and not is_raster(source.path)
         if is_layer:
             points, keywords["z"] = _read_heights(source, options.z, notes, all_columns)
             if check is not None:
@@ -131,7 +131,7 @@ def _refuse_idle_options(source: Source, options: SurfaceOptions) -> None:
         kind, idle = "a mesh, which keeps its own triangles", given - {"surface", "crs", "z_factor"}
     elif suffix in LIDAR_SUFFIXES:
         kind, idle = "a point cloud", given & {"surface", *for_layers}
-    elif suffix in RASTER_SUFFIXES:
+    elif is_raster(source.path):
         kind, idle = "a raster", given & {"surface", "classes", *for_layers}
     else:
         kind, idle = "a layer of features", given & {"surface", "classes"}

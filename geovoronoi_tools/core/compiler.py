@@ -17,6 +17,7 @@ from typing import Any, get_args, get_type_hints
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.errors import NumbaError
 
 from . import jit
@@ -163,6 +164,24 @@ def _compile(dispatcher: Any, function: Kernel) -> None:
         dispatcher.disable_compile()
 
 
+def _load_quickly(dispatcher: Any, function: Kernel) -> bool:
+    """Take a kernel from the cache without the half second that numba spends readying its compiler.
+
+    This leans on numba's internals, so any surprise just means taking the usual way.
+    """
+    try:
+        from numba.core.runtime import rtsys
+
+        rtsys.initialize(dispatcher.targetctx)
+        loaded = dispatcher._cache._load_overload(_signature(function), dispatcher.targetctx)
+        if loaded is not None:
+            dispatcher.add_overload(loaded)
+            dispatcher.disable_compile()
+    except Exception:
+        return False
+    return loaded is not None
+
+
 def compile_entry(function: Kernel) -> Kernel:
     """The compiled form of a kernel, from the cache if it is there."""
     if numba.config.DISABLE_JIT:
@@ -170,6 +189,9 @@ def compile_entry(function: Kernel) -> Kernel:
     with _lock:
         dispatcher: Kernel = _twin(function, True)
         _enable_cache(dispatcher, function)
+        with global_compiler_lock:
+            if _load_quickly(dispatcher, function):
+                return dispatcher
         with event.install_listener("numba:compile", _OnCacheMiss(function)):
             try:
                 _compile(dispatcher, function)

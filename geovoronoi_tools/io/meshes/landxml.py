@@ -190,7 +190,7 @@ def _chosen_name(path: Path, names: list[str], wanted: str | None) -> str:
         raise ValueError("it has no surface")
     if not wanted and len(names) > 1:
         raise InputError(
-            f"{path} has {len(names)} surfaces: {listed}. Choose one with --surface (surface=)."
+            f"{path} has {len(names)} surfaces: {listed}. Choose one with surface=."
         )
     name = wanted or names[0]
     if name not in names:
