@@ -10,7 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import core as core
+    from .adapter.graphs import proximity_graph as proximity_graph
     from .adapter.nearest import nearest_facility as nearest_facility
+    from .adapter.siting import circles as circles
+    from .adapter.siting import enclosing_circle as enclosing_circle
+    from .adapter.siting import siting_candidates as siting_candidates
     from .adapter.tin import Tin as Tin
     from .adapter.triangles import delaunay as delaunay
     from .adapter.zones import service_areas as service_areas
@@ -27,6 +31,10 @@ _HOMES = {
     "Cancelled": "core.errors",
     "DataWarning": "core.errors",
     "InputError": "core.errors",
+    "circles": "adapter.siting",
+    "enclosing_circle": "adapter.siting",
+    "proximity_graph": "adapter.graphs",
+    "siting_candidates": "adapter.siting",
     "delaunay": "adapter.triangles",
     "nearest_facility": "adapter.nearest",
     "read_points": "io.layers",

@@ -161,7 +161,11 @@ class Tin:
 
         vertices, triangles, breaklines = self._faces
         crs, metres = self.work_crs, self._work.space.unit_in_metres
-        wkt, epsg = (None, None) if crs is None else (crs.to_wkt("WKT1_GDAL") or crs.to_wkt(), crs.to_epsg(100))
+        wkt, epsg = (
+            (None, None)
+            if crs is None
+            else (crs.to_wkt("WKT1_GDAL") or crs.to_wkt(), crs.to_epsg(100))
+        )
         mesh = MeshData(vertices, triangles, wkt, epsg, metres, Path(path).stem, breaklines)
         write_mesh(path, mesh, overwrite=overwrite)
 

@@ -23,7 +23,7 @@ from .polygons import dissolve, gather, merge, polygons_from, repair, rings_from
 Transform = Callable[[Array], Array]
 """From rows of coordinates to (n, 2) coordinates, infinite where there is no answer."""
 
-_TOLERANCE = 1e-6  # of the job's extent
+BEND_TOLERANCE = 1e-6  # of the job's extent
 _LONGEST_STEP = 1 / 32  # of the job's extent: an S-shaped edge has no bend at its middle
 _MOST_HALVINGS = 44
 
@@ -73,7 +73,7 @@ class Bend:
             ax, bx = (dx - self.wrap.period * self.wrap.turns(dx) for dx in (ax, bx))
             longest = min(longest, _LONGEST_STEP * self.wrap.period)
         chord = np.sqrt((ax - bx) ** 2 + (ay - by) ** 2)
-        strays = np.abs(ax * by - ay * bx) > _TOLERANCE * self.extent * chord
+        strays = np.abs(ax * by - ay * bx) > BEND_TOLERANCE * self.extent * chord
         return np.asarray(strays | (chord > longest))
 
     def paths(self, coords: Array, offsets: Array) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ from ..core.cells import Cells
 from ..core.diagram import dual_of
 from ..core.feedback import stage
 from ..core.hilbert import spatial_order
-from ..core.points import Array, bounds
+from ..core.points import Array, Box, bounds
 from ..core.ring_sets import Rings, farthest_vertex_distance
 from ..core.triangulation import triangulate_in_order
 from .clipping import clip, clip_polygons
@@ -37,7 +37,7 @@ class Zones(NamedTuple):
     on_border: Array
 
 
-class _Uncut(NamedTuple):
+class Uncut(NamedTuple):
     """Cells in the layers' CRS. If they had to be brought back, `source` is each polygon's site."""
 
     order: Array
@@ -46,8 +46,19 @@ class _Uncut(NamedTuple):
     rings: Rings
     source: Array | None
 
+    def site_of(self, polygons: Array) -> Array:
+        return np.asarray(self.order[polygons if self.source is None else self.source[polygons]])
 
-def _uncut_cells(xy: Array, region: Region, space: Space, reach: float | None) -> _Uncut:
+
+def cell_frame(region: Region, space: Space) -> Box:
+    """The box of the plane against which cells are closed."""
+    return frame_around(space.plane_bounds(region))
+
+
+def uncut_cells(
+    xy: Array, region: Region, space: Space, reach: float | None = None, frame: Box | None = None
+) -> Uncut:
+    """Cells that cover the region. `frame` saves working out its `cell_frame` again."""
     flat = space.to_plane(xy)
     with stage(0.0, 0.1, "Triangulating"):
         order = spatial_order(flat)
@@ -57,19 +68,20 @@ def _uncut_cells(xy: Array, region: Region, space: Space, reach: float | None) -
     with stage(0.6, 0.8, "Building cells"):
         diagram = dual_of(triangulation)
     with stage(0.8, 1.0, "Building cells"):
-        frame = frame_around(space.plane_bounds(region), *([] if reach is None else [bounds(flat)]))
+        frame = frame or cell_frame(region, space)
+        frame = frame if reach is None else frame_around(frame, bounds(flat))
         cells = diagram.cells(frame, reach)
     present = np.flatnonzero(np.diff(cells.offsets))
     rings = Rings(cells.coords, np.append(cells.offsets[present], cells.offsets[-1]), present)
     way_back = space.way_back(frame, region)
     moved = (rings, None) if way_back is None else way_back.rings(rings, len(xy))
-    return _Uncut(order, diagram.representative, cells, *moved)
+    return Uncut(order, diagram.representative, cells, *moved)
 
 
 def nearest_zones(xy: Array, region: Region, space: Space, reach: float | None = None) -> Zones:
     """The part of the region that is nearest to each position, and within `reach` of it."""
     with stage(0.0, 0.45):
-        order, representative, cells, rings, source = _uncut_cells(xy, region, space, reach)
+        order, representative, cells, rings, source = uncut_cells(xy, region, space, reach)
     ordered = xy.take(order, axis=0)
     with stage(0.45, 0.95, "Cutting to the study area"):
         if source is None:
@@ -88,7 +100,7 @@ def nearest_zones(xy: Array, region: Region, space: Space, reach: float | None =
 
 def out_of_reach(xy: Array, region: Region, space: Space, reach: float) -> Array:
     """The parts of the region that no position reaches, with the same vertices as the zones."""
-    uncut = _uncut_cells(xy, region, space, reach)
+    uncut = uncut_cells(xy, region, space, reach)
     cells = polygons_from(uncut.rings, len(xy if uncut.source is None else uncut.source))
     invalid = ~shapely.is_valid(cells)
     cells[invalid] = repair(cells[invalid])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import shapely
@@ -124,6 +124,35 @@ class GroundSpace(ProjectedSpace):
     graticule: Graticule
     geodesic: Geodesic
     plane: LocalPlane
+
+    is_flat: ClassVar[bool] = False
+
+    def _compass(self, xy: Array) -> tuple[Array, Array, Array]:
+        """East, north and up on the sphere."""
+        up, lon = self.graticule.to_sphere(xy), xy[:, 0] * self.graticule.radians_per_unit
+        east = np.column_stack([-np.sin(lon), np.cos(lon), np.zeros_like(lon)])
+        return east, np.cross(up, east), up
+
+    def offsets(self, origins: Array, targets: Array) -> Array:
+        east, north, up = self._compass(origins)
+        chords = self.graticule.to_sphere(targets) - up
+        bearing = np.arctan2((chords * east).sum(axis=1), (chords * north).sum(axis=1))
+        distances = self.distances(origins, targets)
+        return np.column_stack([distances * np.sin(bearing), distances * np.cos(bearing)])
+
+    def travel(self, origins: Array, offsets: Array) -> Array:
+        east, north, up = self._compass(origins)
+        wanted = np.maximum(np.hypot(*offsets.T), 1e-300)[:, None]
+        heading = (offsets[:, :1] * east + offsets[:, 1:] * north) / wanted
+        angle = wanted / self.graticule.ellipsoid.major
+        for _ in range(4):  # each round gains the two digits by which the sphere's scale varies
+            reached = self.graticule.from_sphere(np.cos(angle) * up + np.sin(angle) * heading)
+            short = wanted - self.distances(origins, reached)[:, None]
+            angle = angle + short / self.graticule.ellipsoid.major
+        return np.where(wanted > 1e-300, reached, origins)
+
+    def middle(self, xy: Array) -> Array:
+        return self.graticule.from_sphere(self.plane.axes[2:])
 
     def areas(self, polygons: Array) -> Array:
         """The area between each edge, straight in the CRS, and a parallel: by Gauss's rule."""

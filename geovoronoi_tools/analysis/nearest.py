@@ -7,28 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.errors import require_count
-from ..core.feedback import stage, warn
-from ..core.jit import job_of_size
+from ..core.feedback import warn
 from ..core.points import Array
-from ..core.site_index import SiteIndex
-from .ground import GroundSpace
+from .finder import nearest_positions
 from .layers import Layer
 from .results import Result
 from .space import Space
-
-
-def nearest_positions(sites: Array, xy: Array, space: Space, k: int = 1) -> tuple[Array, Array]:
-    """(n, k) the nearest of at least k sites to each point, and the distances to them."""
-    with job_of_size(max(len(sites), len(xy) * k // 4)):
-        with stage(0.0, 0.3, "Indexing sites"):
-            index = SiteIndex(space.to_plane(sites))
-        with stage(0.3, 1.0, "Searching"):
-            found, distance = index.nearest(space.to_plane(xy), k)
-    if isinstance(space, GroundSpace):
-        distance = space.distances(np.repeat(xy, k, axis=0), sites[found.ravel()]).reshape(-1, k)
-        order = np.argsort(distance, axis=1, kind="stable")
-        found, distance = (np.take_along_axis(values, order, 1) for values in (found, distance))
-    return found, distance
 
 
 def _first_of_each_row(rows: Array, distances: Array, k: int) -> tuple[Array, Array]:

@@ -15,8 +15,8 @@ from ..core.jit import job_of_size
 from ..core.points import Array
 from .cells import Zones, nearest_zones, out_of_reach
 from .demand import Demand, read_demand, total_by_zone
+from .finder import nearest_positions
 from .layers import Layer, Points
-from .nearest import nearest_positions
 from .polygons import collector_paused, merge, single_parts
 from .results import Result
 from .space import Space

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
 import shapely
@@ -15,7 +16,7 @@ import shapely
 from ..core.feedback import warn
 from ..core.points import Array, Box, bounds, offsets_of
 from ..core.ring_sets import farthest_vertex_distance
-from .bending import Bend, Transform, Wrap
+from .bending import BEND_TOLERANCE, Bend, Transform, Wrap
 from .layers import Layer
 from .study_area import Region, extent_with_margin
 
@@ -26,6 +27,12 @@ class Space:
 
     unit: str | None = None
     unit_in_metres: float | None = None
+
+    is_flat: ClassVar[bool] = True
+    """Whether distances are those of the plane."""
+
+    short_step: ClassVar[float] = 1.0
+    """How much of an edge shows its direction: all of it, unless it bends in the plane."""
 
     def to_plane(self, xy: Array) -> Array:
         return xy
@@ -59,7 +66,33 @@ class Space:
         return np.asarray(shapely.area(polygons))
 
     def distances(self, a: Array, b: Array) -> Array:
-        return np.asarray(np.hypot(*(self.to_plane(a) - self.to_plane(b)).T))
+        return _lengths(self.to_plane(a) - self.to_plane(b))
+
+    def diagram_distances(self, a: Array, b: Array) -> Array:
+        """From each of a to each of b, by the measure that cells are drawn with."""
+        steps = self.to_plane(a)[:, None] - self.to_plane(b)
+        return np.asarray(np.sqrt((steps * steps).sum(axis=2)))
+
+    def offsets(self, origins: Array, targets: Array) -> Array:
+        """Vectors whose lengths, and whose angles at one origin, are true."""
+        return np.asarray(self.to_plane(targets) - self.to_plane(origins))
+
+    def travel(self, origins: Array, offsets: Array) -> Array:
+        """The inverse of `offsets`."""
+        return self.points_from_plane(self.to_plane(origins) + offsets)
+
+    def middle(self, xy: Array) -> Array:
+        """(1, 2) some place among these."""
+        return xy[:1]
+
+    def convex_hull(self, xy: Array) -> Any:
+        flat = self.to_plane(xy)
+        hull = shapely.convex_hull(shapely.linestrings(np.vstack([flat, flat[:1]])))
+        return self.shapes_from_plane(np.array([hull]))[0]
+
+    def border_error(self, extent: Box) -> float:
+        """How far a border within this extent of the plane may be drawn from its true place."""
+        return 0.0
 
     def farthest(self, polygons: Array, xy: Array) -> Array:
         """The distance from each point to the farthest point of its polygon; NaN if it is empty."""
@@ -79,6 +112,11 @@ class ProjectedSpace(Space):
     inverse: Transform
     scale: float
     wrap: Wrap | None = None
+
+    short_step: ClassVar[float] = 1e-3
+
+    def border_error(self, extent: Box) -> float:
+        return 2 * BEND_TOLERANCE * _diagonal(extent)
 
     def to_plane(self, xy: Array) -> Array:
         if len(xy) and np.isnan(xy.min()):  # rows with no position stay so
@@ -139,6 +177,10 @@ class ProjectedSpace(Space):
 
     def areas(self, polygons: Array) -> Array:
         return np.asarray(shapely.area(self.shapes_to_plane(polygons)))
+
+
+def _lengths(vectors: Array) -> Array:
+    return np.asarray(np.sqrt(np.einsum("ij,ij->i", vectors, vectors)))
 
 
 def _diagonal(box: Box) -> float:

@@ -23,6 +23,8 @@ _MARGIN = 0.1
 class Region:
     """One valid (Multi)Polygon, with the indexes that cutting needs."""
 
+    has_area = True
+
     def __init__(self, polygon: Any) -> None:
         self.polygon = polygon
         self.bounds: Box = polygon.bounds
@@ -48,6 +50,22 @@ class Region:
     def covers(self, xy: Array) -> Array:
         """Which points are inside or on the boundary."""
         return np.asarray(shapely.intersects_xy(self._prepared, xy[:, 0], xy[:, 1]))
+
+
+class Track(Region):
+    """Straight lines as a region with no inside: each is a ring that goes there and back."""
+
+    has_area = False
+
+    @cached_property
+    def rings(self) -> Rings:
+        lines, _ = single_parts(np.array([self.polygon]), 1)
+        ends = [shapely.get_coordinates(shapely.get_point(lines, end)) for end in (0, -1, 0)]
+        offsets = np.arange(0, 3 * len(lines) + 1, 3, dtype=np.int32)
+        return Rings(np.stack(ends, axis=1).reshape(-1, 2), offsets, np.arange(len(lines)))
+
+    def covers(self, xy: Array) -> Array:
+        return np.zeros(len(xy), bool)
 
 
 def valid_polygons(layer: Layer) -> Array:

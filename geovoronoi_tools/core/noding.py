@@ -41,7 +41,7 @@ def split_at_crossings(segments: Array) -> Array:
     none. Crossings within rounding of each other, or of an end, become one point.
     """
     for _ in range(_MOST_PASSES):
-        segments = segments[(segments[:, 0, :2] != segments[:, 1, :2]).any(axis=1)]
+        segments = segments.compress((segments[:, 0, :2] != segments[:, 1, :2]).any(axis=1), 0)
         if len(segments) < 2:
             return segments
         coords = np.ascontiguousarray(segments[:, :, :2]).reshape(-1, 2)

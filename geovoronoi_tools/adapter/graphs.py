@@ -1,0 +1,39 @@
+"""Proximity graphs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import geopandas as gpd
+
+from ..analysis import graphs as analysis
+from ..core.feedback import Progress, listening
+from .tables import as_table
+from .workspace import Workspace
+
+
+def proximity_graph(
+    points: Any,
+    kind: str = "delaunay",
+    *,
+    site_id: str | None = None,
+    work_crs: Any = None,
+    progress: Progress | None = None,
+) -> gpd.GeoDataFrame:
+    """Lines between points, with `from_id`, `to_id` and `edge_len`.
+
+    Each `kind` holds the next: "delaunay"; "gabriel", with no other point in or on an edge's
+    circle; "relative", with no point nearer to both ends than they are to each other; "mst", the
+    minimum spanning tree; and "nearest", from each point to its nearest neighbour.
+
+    Ties go by coordinates, never by row order. A repeated position is joined to its first row
+    alone, by an edge of no length. Ids are index labels, or values of the column `site_id`.
+
+    >>> proximity_graph([(0, 0), (3, 0), (3, 4)], "mst").edge_len.tolist()
+    [3.0, 4.0]
+    """
+    table = as_table(points, "points")
+    ids = table.ids(site_id)
+    with listening(progress):
+        work = Workspace(table, work_crs=work_crs)
+        return work.frame(analysis.proximity_graph(work.layer(table), work.space, kind), ids)

@@ -1,0 +1,1 @@
+"""Where the next facility should go: the largest circles that hold no site."""

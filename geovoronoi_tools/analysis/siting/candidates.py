@@ -1,0 +1,115 @@
+"""The places where the distance to the nearest site can peak, and the test of whether it does.
+
+They are the Voronoi vertices on the land, the crossings of Voronoi edges with its boundary, and the
+boundary's own corners (Toussaint, "Computing largest empty circles with location constraints",
+1983).
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.crossings import find_crossings
+from ...core.cutting import NEAR, place_rings
+from ...core.points import Array, rounding_at
+from ...core.ring_sets import Rings
+from ..space import Space
+from ..study_area import Region
+
+_RIGHT_ANGLE = 1e-9  # a cosine this small is rounding
+INLAND = -1
+
+
+class Candidates(NamedTuple):
+    """Places, and how far each is from a site.
+
+    On the boundary, `back` and `ahead` are the vertices on either side; else they are `INLAND`.
+    An inland one may turn out not to be on the land at all.
+    """
+
+    xy: Array
+    radius: Array
+    back: Array
+    ahead: Array
+
+    def take(self, chosen: Array) -> Candidates:
+        return Candidates(*(field[chosen] for field in self))
+
+
+def joined(*parts: Candidates) -> Candidates:
+    return Candidates(*(np.concatenate(field) for field in zip(*parts, strict=True)))
+
+
+def corners_of(land: Region) -> Candidates:
+    """The boundary's vertices, with no radius yet."""
+    coords, offsets, owner = land.rings
+    vertices = land.rings.edges(np.arange(len(owner)))
+    back = vertices - 1
+    back[offsets[:-1] - np.arange(len(owner))] = offsets[1:] - 2
+    return Candidates(coords[vertices], np.full(len(vertices), np.inf), back, vertices + 1)
+
+
+def on_cells(cells: Rings, sites: Array, land: Region, space: Space) -> Candidates:
+    """The vertices of some cells, and their crossings with the boundary. `sites` is by ring."""
+    near = np.flatnonzero(place_rings(cells, land.boundary) == NEAR)
+    edge, segment, _, crossings = find_crossings(land.boundary, cells.coords, cells.edges(near))
+    ends = land.rings.coords[[segment, segment + 1]]
+    clear = (np.abs(ends - crossings).max(axis=2) > rounding_at(crossings)).all(axis=0)
+    edge, segment, crossings = edge[clear], segment[clear], crossings[clear]
+    # A vertex comes once for each of its rings. Only the few that get tested are made unique.
+    radius = space.distances(cells.coords, np.repeat(sites, np.diff(cells.offsets), axis=0))
+    inland = np.full(len(radius), INLAND)
+    reach = space.distances(crossings, sites[cells.ring_of(edge)])
+    return joined(
+        Candidates(cells.coords, radius, inland, inland),
+        Candidates(crossings, reach, segment, segment + 1),
+    )
+
+
+def on_land(found: Candidates, land: Region) -> Candidates:
+    kept = found.back != INLAND
+    kept[~kept] = land.covers(found.xy[~kept])
+    return found.take(kept)
+
+
+def _headings(origins: Array, targets: Array, space: Space) -> Array:
+    """Unit complex numbers."""
+    x, y = space.offsets(origins, targets).T
+    return np.asarray((x + 1j * y) / np.maximum(np.hypot(x, y), 1e-300))
+
+
+def are_peaks(found: Candidates, which: Array, sites: Array, land: Region, space: Space) -> Array:
+    """Which candidates cannot step away from all their nearest sites without leaving the land.
+
+    Candidate `which[i]` has `sites[i]` on its circle. If there is such a step, there is one along
+    the boundary, or one at a right angle to a site.
+    """
+    count, xy = len(found.xy), found.xy
+    to_site = _headings(xy[which], sites, space)
+    coastal = np.flatnonzero(found.back != INLAND)
+    back, ahead = np.ones((2, count), complex)
+    for heading, vertex in ((back, found.back), (ahead, found.ahead)):
+        step = land.rings.coords[vertex[coastal]] - xy[coastal]
+        heading[coastal] = _headings(xy[coastal], xy[coastal] + space.short_step * step, space)
+    angle = np.angle(to_site)
+    order = np.lexsort((angle, which))
+    which, to_site, angle = which[order], to_site[order], angle[order]
+    is_last = np.diff(which, append=count) != 0
+    following = np.where(is_last, np.searchsorted(which, which), np.arange(len(which)) + 1)
+    is_open = angle[following] - angle + 2 * np.pi * is_last >= np.pi - _RIGHT_ANGLE
+    escapes = np.zeros(count, bool)
+    for step in (
+        1j * to_site,
+        -1j * to_site[following],
+    ):  # the two sides of half a turn with no site
+        swept, opening = (
+            np.angle(v * ahead[which].conj()) % (2 * np.pi) for v in (step, back[which])
+        )
+        is_allowed = (found.back[which] == INLAND) | ((swept <= opening) & land.has_area)
+        escapes[which[is_open & is_allowed]] = True
+    for heading in (back, ahead):
+        blocked = np.bincount(which, (heading[which] * to_site.conj()).real > _RIGHT_ANGLE, count)
+        escapes[coastal[blocked[coastal] == 0]] = True
+    return ~escapes & (found.radius > 0)

@@ -1,0 +1,135 @@
+"""Choosing among the candidates: the largest distinct gaps, or one site after another."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.feedback import report, stage
+from ...core.points import Array, bounds
+from ..cells import uncut_cells
+from ..study_area import Region
+from .candidates import Candidates, are_peaks, corners_of, joined, on_cells, on_land
+from .market import Market
+from .network import Network
+
+_FIRST_BATCH = 2_000
+
+
+class Pick(NamedTuple):
+    """`sites` are those on its circle; `demand` is NaN without a market."""
+
+    xy: Array
+    radius: float
+    sites: Array
+    demand: float
+
+
+class Search:
+    """A pool of peaks, into which candidates are tested, largest first, as they are needed."""
+
+    def __init__(
+        self, network: Network, land: Region, market: Market | None, spacing: float | None
+    ) -> None:
+        self.network, self.land, self.market, self.spacing = network, land, market, spacing
+        self.space, self.picks = network.space, list[Pick]()
+        with stage(0.0, 0.8):
+            cells = uncut_cells(network.xy, network.extent, self.space, frame=network.frame)
+        sites = network.xy[cells.site_of(cells.rings.owner)]
+        self.corners = corners_of(land)
+        self.corners.radius[:] = self._true_radius(self.corners.xy)
+        self.waiting = joined(on_cells(cells.rings, sites, land, self.space), self.corners)
+        self.untested = self.waiting.radius.copy()
+        self.pool, self.scores = self.corners.take(np.empty(0, int)), np.empty(0)
+        self.batch, self.ceiling = _FIRST_BATCH, np.inf
+
+    def _true_radius(self, xy: Array) -> Array:
+        return self.space.distances(
+            xy, self.network.positions(self.network.nearest(xy, 1)[0][:, 0])
+        )
+
+    def _is_clear_of(self, pick: Pick, found: Candidates, is_site: bool) -> Array:
+        apart = self.space.distances(found.xy, np.repeat(pick.xy[None], len(found.xy), axis=0))
+        least = found.radius if is_site else pick.radius if self.spacing is None else 0.0
+        slack = self.network.tolerance
+        return np.asarray(
+            (apart >= np.maximum(least, self.spacing or 0.0) - slack) & (apart > 4 * slack)
+        )
+
+    def _admit(self, found: Candidates) -> None:
+        """Put those that are peaks, and that no pick rules out, into the pool."""
+        found = on_land(found, self.land)
+        which, sites = self.network.on_circles(found.xy)
+        peaks = found.take(
+            are_peaks(found, which, self.network.positions(sites), self.land, self.space)
+        )
+        # A pick that became a site has had its say in that test.
+        for pick in self.picks if self.spacing is not None or not len(self.network.picks) else ():
+            peaks = peaks.take(self._is_clear_of(pick, peaks, is_site=False))
+        _, once = np.unique(peaks.xy, axis=0, return_index=True)
+        peaks = peaks.take(once)
+        self.pool = joined(self.pool, peaks._replace(radius=self._true_radius(peaks.xy)))
+        self.scores = np.append(self.scores, np.full(len(once), np.inf))
+
+    def _refill(self, everything: bool) -> None:
+        """Test candidates until none that is left could beat the pool's best."""
+        while self.ceiling > (0 if everything else self.pool.radius.max(initial=0)):
+            left = len(self.untested) - self.batch
+            self.ceiling = float(np.partition(self.untested, left)[left]) if left > 0 else 0.0
+            chosen = np.flatnonzero(self.untested > self.ceiling)
+            self.untested[chosen], self.batch = 0.0, min(4 * self.batch, 500_000)
+            if len(chosen) == 0:  # a grid's candidates are all alike
+                chosen = np.flatnonzero(self.untested >= max(self.ceiling, 1e-300))
+                self.untested[chosen] = 0.0
+            self._admit(self.waiting.take(chosen))
+            report(0.0)
+
+    def _most_demand(self, market: Market) -> int:
+        """A score can only fall as sites are added, so only the leader's needs to be fresh."""
+        fresh = (
+            np.zeros(len(self.scores), bool) if len(self.network.picks) else self.scores < np.inf
+        )
+        while True:
+            leaders = np.flatnonzero(self.scores == self.scores.max())
+            best = int(leaders[np.argmax(self.pool.radius[leaders])])
+            if fresh[best]:
+                return best
+            self.scores[best], fresh[best] = (
+                market.taken_by(self.pool.xy[best], self.network.picks),
+                True,
+            )
+
+    def _become_site(self, xy: Array) -> None:
+        """Only the new site's own cell brings new candidates."""
+        cell = self.network.cell_of(xy)
+        self.network.add(xy)
+        x0, y0, x1, y1 = bounds(cell.coords)
+        x, y = self.corners.xy.T
+        near = np.flatnonzero((x >= x0) & (x <= x1) & (y >= y0) & (y <= y1))
+        reach = self.space.distances(self.corners.xy[near], np.repeat(xy[None], len(near), axis=0))
+        taken = reach <= self.corners.radius[near] + self.network.tolerance
+        self.corners.radius[near[taken]] = reach[taken]
+        found = on_cells(cell, np.repeat(xy[None], len(cell.owner), axis=0), self.land, self.space)
+        self._admit(joined(found, self.corners.take(near[taken])))
+
+    def pick(self, by_demand: bool, becomes_site: bool) -> bool:
+        """Choose one more. False if no gap is left."""
+        self._refill(everything=by_demand)
+        if len(self.scores) == 0:
+            return False
+        if by_demand and self.market is not None:
+            best = self._most_demand(self.market)
+        else:  # of those that only rounding tells apart, the least x and then y
+            radius = self.pool.radius
+            tied = np.flatnonzero(radius >= radius.max() * (1 - 1e-14))
+            best = int(tied[np.lexsort(self.pool.xy[tied].T[::-1])[0]])
+        xy = self.pool.xy[best]
+        demand = np.nan if self.market is None else self.market.taken_by(xy, self.network.picks)
+        sites = np.sort(self.network.on_circles(xy[None])[1])
+        self.picks.append(Pick(xy, float(self.pool.radius[best]), sites, demand))
+        kept = self._is_clear_of(self.picks[-1], self.pool, becomes_site)
+        self.pool, self.scores = self.pool.take(kept), self.scores[kept]
+        if becomes_site:
+            self._become_site(xy)
+        return True
