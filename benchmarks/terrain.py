@@ -67,14 +67,15 @@ def linear(scale):
 
 def natural(scale):
     startinpy = import_peer("startinpy")
-    count, side = scaled(40_000, scale), grid_side(scale / 25)
+    count, side = scaled(250_000, scale), grid_side(scale / 4)
     xyz, centres = survey(count, side), cell_centres(side).reshape(-1, 2)
 
     def theirs():
         peer = startinpy.DT()
         peer.snap_tolerance = 1e-12  # Or it merges close points.
         peer.insert(xyz, insertionstrategy="BBox")
-        return peer.interpolate({"method": "NNI", "precompute": True}, centres).reshape(side, side)
+        # Its `precompute` option is a hundred times slower.
+        return peer.interpolate({"method": "NNI", "precompute": False}, centres).reshape(side, side)
 
     return race(
         f"`Tin`, {count:,} points to a {side} x {side} grid, natural neighbour",
