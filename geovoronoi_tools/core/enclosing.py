@@ -6,46 +6,44 @@ Its radius grows at every step, and a dozen steps are usual.
 
 from __future__ import annotations
 
+from fractions import Fraction
 from itertools import combinations
 
 import numpy as np
 
-from .circumcenters import circumcenter
 from .points import Array
-from .predicates import orientation
 
-_SLACK = 1 + 1e-14
+# Fractions, since a point 1e-8 outside the circle may grow it by less than a float can show.
+_Exact = tuple[Fraction, Fraction]
 
 
-def _center_of(points: Array) -> Array | None:
-    if len(points) < 3:
-        return np.asarray(points.mean(axis=0))
-    corners = points.ravel().tolist()
-    return np.array(circumcenter(*corners)) if orientation(*corners) else None
+def _squared(a: _Exact, b: _Exact) -> Fraction:
+    return (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2
+
+
+def _center_of(a: _Exact, b: _Exact, c: _Exact | None = None) -> _Exact:
+    """Of the circle through the points; of that on the first two, if all are in line."""
+    if c is not None:
+        bx, by, cx, cy = b[0] - a[0], b[1] - a[1], c[0] - a[0], c[1] - a[1]
+        if turn := 2 * (bx * cy - by * cx):
+            ab, ac = _squared(a, b), _squared(a, c)
+            return a[0] + (cy * ab - by * ac) / turn, a[1] + (bx * ac - cx * ab) / turn
+    return (a[0] + b[0]) / 2, (a[1] + b[1]) / 2
 
 
 def smallest_circle(points: Array) -> tuple[Array, list[int]]:
     """The centre, and the one to three rows on the circle that hold it there."""
     origin = points[0]
-    points = points - origin
-    x, y = points.T
-    center, radius, basis = points[0], 0.0, [0]
+    x, y = (points - origin).T
+    center, squared_radius, basis = (Fraction(0), Fraction(0)), Fraction(0), [0]
     while True:
-        squared = (x - center[0]) ** 2 + (y - center[1]) ** 2
-        farthest = int(np.argmax(squared))
-        if squared[farthest] <= (_SLACK * radius) ** 2:
-            break
-        group, best = points[[*basis, farthest]], None
+        farthest = int(np.argmax((x - float(center[0])) ** 2 + (y - float(center[1])) ** 2))
+        exact = {row: (Fraction(x[row]), Fraction(y[row])) for row in (*basis, farthest)}
+        if _squared(center, exact[farthest]) <= squared_radius:
+            return origin + np.array(center, float), sorted(basis)
+        trials = []
         for others in (*combinations(basis, 1), *combinations(basis, 2)):
-            trial = _center_of(points[[*others, farthest]])
-            if trial is not None:
-                reach = float(np.hypot(*(group - trial).T).max())
-                if best is None or reach * _SLACK < best[1]:
-                    best = trial, reach, [*others, farthest]
-        if best is None or best[1] < radius or sorted(best[2]) == sorted(basis):
-            break
-        is_stuck = best[1] == radius
-        center, radius, basis = best
-        if is_stuck:  # rounding hides any further growth
-            break
-    return center + origin, sorted(basis)
+            rows = [farthest, *others]
+            middle = _center_of(*(exact[row] for row in rows))
+            trials.append((max(_squared(middle, point) for point in exact.values()), middle, rows))
+        squared_radius, center, basis = min(trials, key=lambda trial: trial[0])

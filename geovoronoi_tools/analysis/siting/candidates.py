@@ -46,8 +46,10 @@ def corners_of(land: Region) -> Candidates:
     """The boundary's vertices, with no radius yet."""
     coords, offsets, owner = land.rings
     vertices = land.rings.edges(np.arange(len(owner)))
-    back = vertices - 1
-    back[offsets[:-1] - np.arange(len(owner))] = offsets[1:] - 2
+    # A repeated vertex shows no direction.
+    vertices = vertices[(coords[vertices] != coords[vertices + 1]).any(axis=1)]
+    back, starts = np.roll(vertices, 1), np.unique(np.searchsorted(vertices, offsets))
+    back[starts[:-1]] = vertices[starts[1:] - 1]
     return Candidates(coords[vertices], np.full(len(vertices), np.inf), back, vertices + 1)
 
 
@@ -100,10 +102,8 @@ def are_peaks(found: Candidates, which: Array, sites: Array, land: Region, space
     following = np.where(is_last, np.searchsorted(which, which), np.arange(len(which)) + 1)
     is_open = angle[following] - angle + 2 * np.pi * is_last >= np.pi - _RIGHT_ANGLE
     escapes = np.zeros(count, bool)
-    for step in (
-        1j * to_site,
-        -1j * to_site[following],
-    ):  # the two sides of half a turn with no site
+    # The two sides of half a turn with no site.
+    for step in (1j * to_site, -1j * to_site[following]):
         swept, opening = (
             np.angle(v * ahead[which].conj()) % (2 * np.pi) for v in (step, back[which])
         )
@@ -112,4 +112,4 @@ def are_peaks(found: Candidates, which: Array, sites: Array, land: Region, space
     for heading in (back, ahead):
         blocked = np.bincount(which, (heading[which] * to_site.conj()).real > _RIGHT_ANGLE, count)
         escapes[coastal[blocked[coastal] == 0]] = True
-    return ~escapes & (found.radius > 0)
+    return ~escapes

@@ -13,6 +13,7 @@ from ..study_area import Region
 from .candidates import Candidates, are_peaks, corners_of, joined, on_cells, on_land
 from .market import Market
 from .network import Network
+from .pinches import Pinches
 
 _FIRST_BATCH = 2_000
 
@@ -26,6 +27,13 @@ class Pick(NamedTuple):
     demand: float
 
 
+def _distinct(found: Candidates) -> Array:
+    """One of each candidate: a vertex comes from each of the cells round it."""
+    keys = np.vstack([found.xy.T, found.back])
+    order = np.lexsort(keys)
+    return np.asarray(order[np.diff(keys[:, order], prepend=np.nan).any(axis=0)])
+
+
 class Search:
     """A pool of peaks, into which candidates are tested, largest first, as they are needed."""
 
@@ -37,7 +45,7 @@ class Search:
         with stage(0.0, 0.8):
             cells = uncut_cells(network.xy, network.extent, self.space, frame=network.frame)
         sites = network.xy[cells.site_of(cells.rings.owner)]
-        self.corners = corners_of(land)
+        self.corners, self.pinches = corners_of(land), Pinches(land)
         self.corners.radius[:] = self._true_radius(self.corners.xy)
         self.waiting = joined(on_cells(cells.rings, sites, land, self.space), self.corners)
         self.untested = self.waiting.radius.copy()
@@ -45,9 +53,21 @@ class Search:
         self.batch, self.ceiling = _FIRST_BATCH, np.inf
 
     def _true_radius(self, xy: Array) -> Array:
-        return self.space.distances(
-            xy, self.network.positions(self.network.nearest(xy, 1)[0][:, 0])
-        )
+        """On the ground, the cells' measure may have nearly equal distances out of order."""
+        near = self.network.nearest(xy, 1 if self.space.is_flat else 4)[0]
+        reach = [self.space.distances(xy, self.network.positions(sites)) for sites in near.T]
+        return np.asarray(np.min(reach, axis=0))
+
+    def _are_peaks(self, found: Candidates) -> Array:
+        """Where rings touch, a place must be a peak of each wedge of land that meets there."""
+        count, (place, back, ahead) = len(found.xy), self.pinches.wedges_at(found.xy)
+        found = joined(found, found.take(place)._replace(back=back, ahead=ahead))
+        which, sites = self.network.on_circles(found.xy)
+        peaks = are_peaks(found, which, self.network.positions(sites), self.land, self.space)
+        peaks[place] = True
+        peaks[place[~peaks[count:]]] = False
+        # A site on the boundary may be a rounding away from its own corner.
+        return np.asarray((peaks & (found.radius > self.network.tolerance))[:count])
 
     def _is_clear_of(self, pick: Pick, found: Candidates, is_site: bool) -> Array:
         apart = self.space.distances(found.xy, np.repeat(pick.xy[None], len(found.xy), axis=0))
@@ -60,10 +80,8 @@ class Search:
     def _admit(self, found: Candidates) -> None:
         """Put those that are peaks, and that no pick rules out, into the pool."""
         found = on_land(found, self.land)
-        which, sites = self.network.on_circles(found.xy)
-        peaks = found.take(
-            are_peaks(found, which, self.network.positions(sites), self.land, self.space)
-        )
+        found = found.take(_distinct(found))
+        peaks = found.take(self._are_peaks(found))
         # A pick that became a site has had its say in that test.
         for pick in self.picks if self.spacing is not None or not len(self.network.picks) else ():
             peaks = peaks.take(self._is_clear_of(pick, peaks, is_site=False))
