@@ -15,10 +15,12 @@ import typer
 from .. import __version__
 from .contours import contours
 from .delaunay import delaunay
+from .graph import graph
 from .groups import expanded
 from .heights import heights
 from .nearest import nearest
 from .service_areas import service_areas
+from .siting import enclosing_circle, siting
 from .tin import tin
 from .volume import volume
 
@@ -28,7 +30,18 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (service_areas, nearest, delaunay, tin, heights, contours, volume):
+for command in (
+    service_areas,
+    nearest,
+    siting,
+    enclosing_circle,
+    delaunay,
+    graph,
+    tin,
+    heights,
+    contours,
+    volume,
+):
     app.command()(expanded(command))
 
 

@@ -18,7 +18,7 @@ _SECONDS_BEFORE_BAR = 1.0
 # Not inside quotes, paths or lists, where the word would be the user's own.
 _KEYWORD = re.compile(
     r"(?<!\S)(?<!, )(?<!: )(max_distance|demand_weight|duplicate_tolerance|work_crs|max_edge_mode"
-    r"|max_edge|cell_size|align_to|breakline_z|z_factor"
+    r"|max_edge|cell_size|align_to|breakline_z|z_factor|min_spacing|whole_circle|rank_by"
     r"|(?:z|crs|surface|classes|interval|levels|base|boundary|breaklines)(?==))"
     r"=?(?=[.,]?(\s|$))"
 )

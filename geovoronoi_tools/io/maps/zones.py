@@ -35,7 +35,7 @@ def map_zones(
     """Zones in colour with their sites. Zones merged `by` a column get a legend if they are few."""
     # Sites far outside the study area would shrink it to a speck, so they do not set the extent.
     land = [zones.geometry] if uncovered is None else [zones.geometry, uncovered.geometry]
-    frame = MapFrame([*land, _sites_near(land, sites.geometry)], title)
+    frame = MapFrame([*land, sites_near(land, sites.geometry)], title)
     polygons = zones.geometry.to_numpy()
     legend: list[tuple[Artist, str]] = []
     if by is not None and len(zones) <= _MAX_GROUPS_IN_LEGEND:
@@ -64,7 +64,8 @@ def map_zones(
     return frame
 
 
-def _sites_near(land: list[gpd.GeoSeries], sites: gpd.GeoSeries) -> gpd.GeoSeries:
+def sites_near(land: list[gpd.GeoSeries], sites: gpd.GeoSeries) -> gpd.GeoSeries:
+    """The sites that are close enough to the land to belong on its map."""
     bounds = np.concatenate([layer.bounds.dropna().to_numpy() for layer in land])
     if not len(bounds):
         return sites

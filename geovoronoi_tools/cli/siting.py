@@ -1,0 +1,157 @@
+"""The `siting` and `enclosing-circle` commands."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..io.source import Source
+from . import options, summary
+from .circle_outputs import CircleOutputs
+from .groups import Input
+from .reporting import reporting
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+
+_CANDIDATES_LISTED = 5
+
+
+def siting(
+    source: Annotated[Source, Input("Existing facilities: a GIS or CSV file.", "SITES", main=True)],
+    outputs: CircleOutputs,
+    area: Annotated[
+        Source | None, Input("Where a centre may be. Default: the sites' hull.", tables=False)
+    ] = None,
+    exclude: Annotated[
+        Source | None, Input("Polygons in which nothing can be built.", tables=False)
+    ] = None,
+    count: Annotated[int, options.text("NUMBER", "How many candidates. Default: 10.")] = 10,
+    mode: Annotated[
+        str, options.text("NAME", "gaps (default), or sequential: each pick becomes a site.")
+    ] = "gaps",
+    min_spacing: Annotated[
+        str | None, options.text("LENGTH", "Least distance between picks, such as 5km.")
+    ] = None,
+    whole_circle: Annotated[
+        bool, typer.Option("--whole-circle", help="Keep all of each circle inside the area.")
+    ] = False,
+    tolerance: Annotated[
+        str | None,
+        options.text("LENGTH", "How much too small a whole circle may be. Default: 0.01%."),
+    ] = None,
+    demand: Annotated[
+        Source | None, Input("Points or polygons: adds what each pick would take over.")
+    ] = None,
+    demand_weight: Annotated[
+        str | None, options.text("COLUMN", "Sum this demand column instead of counting.")
+    ] = None,
+    rank_by: Annotated[str, options.text("NAME", "radius (default) or demand.")] = "radius",
+    site_id: options.SiteId = None,
+    work_crs: options.WorkCrs = None,
+    title: options.Title = "Candidates for a new site",
+    label: options.Label = None,
+) -> None:
+    """Find where the next facility should go: the largest circles that hold no site."""
+    notes = summary.Summary()
+    with reporting() as reporter:
+        from ..adapter import siting as adapter
+        from . import files
+
+        outputs.check([source, area, exclude, demand])
+        sites = files.read(source, notes, needs=[site_id, label])
+        land = area and files.read(area, notes)
+        closed = exclude and files.read(exclude, notes)
+        picks = adapter.siting_candidates(
+            sites,
+            land,
+            count=count,
+            mode=mode,
+            exclude=closed,
+            min_spacing=min_spacing,
+            whole_circle=whole_circle,
+            tolerance=tolerance,
+            demand=demand and files.read(demand, notes, numeric=demand_weight),
+            demand_weight=demand_weight,
+            rank_by=rank_by,
+            site_id=site_id,
+            work_crs=work_crs,
+            progress=reporter.progress,
+        )
+        circles = adapter.circles(picks, work_crs=work_crs)
+        _list_best(notes, picks, count)
+
+        reporter.step("Writing")
+        outputs.write(picks, circles, notes)
+        if outputs.plot is not None:
+            reporter.step("Drawing the map")
+            from ..io.maps.circles import map_candidates
+
+            page = map_candidates(
+                picks,
+                circles,
+                sites,
+                area=land,
+                exclude=closed,
+                label=label or site_id,
+                title=title,
+            )
+            page.save(outputs.plot, overwrite=outputs.overwrite)
+            notes.add(f"Wrote {outputs.plot}")
+    notes.show()
+
+
+def enclosing_circle(
+    source: Annotated[Source, Input("Points, lines or polygons.", "POINTS", main=True)],
+    outputs: CircleOutputs,
+    site_id: options.SiteId = None,
+    work_crs: options.WorkCrs = None,
+    title: options.Title = "Smallest enclosing circle",
+    label: options.Label = None,
+) -> None:
+    """Find the one place whose distance to the farthest point is least."""
+    notes = summary.Summary()
+    with reporting() as reporter:
+        from ..adapter import siting as adapter
+        from . import files
+
+        outputs.check([source])
+        points = files.read(source, notes, needs=[site_id, label])
+        center = adapter.enclosing_circle(
+            points, site_id=site_id, work_crs=work_crs, progress=reporter.progress
+        )
+        circle = adapter.circles(center, work_crs=work_crs)
+        unit, place = center.attrs["length_unit"], center.geometry.iloc[0]
+        notes.add(f"Centre: x = {place.x:.9g}, y = {place.y:.9g}")
+        notes.add(f"Radius: {summary.length(center['radius'].iloc[0], unit)}")
+        notes.add(f"In the file, radius is in {summary.unit_name(unit)}")
+
+        reporter.step("Writing")
+        outputs.write(center, circle, notes)
+        if outputs.plot is not None:
+            reporter.step("Drawing the map")
+            from ..io.maps.circles import map_enclosing_circle
+
+            page = map_enclosing_circle(center, circle, points, label=label or site_id, title=title)
+            page.save(outputs.plot, overwrite=outputs.overwrite)
+            notes.add(f"Wrote {outputs.plot}")
+    notes.show()
+
+
+def _list_best(notes: summary.Summary, picks: gpd.GeoDataFrame, wanted: int) -> None:
+    unit, best = picks.attrs["length_unit"], picks.head(_CANDIDATES_LISTED)
+    line = summary.counted(len(picks), "candidate")
+    notes.add(line if len(picks) == wanted else f"{line} of {wanted:,}: no other gap is left")
+    if not len(picks):
+        return
+    columns = {
+        "rank": [str(rank) for rank in best["rank"]],
+        "x": [f"{x:.9g}" for x in best.geometry.x],
+        "y": [f"{y:.9g}" for y in best.geometry.y],
+        "radius": [summary.length(radius, unit) for radius in best["radius"]],
+    }
+    if "demand" in best:
+        columns["demand"] = [summary.number(value) for value in best["demand"]]
+    notes.add_table(list(columns), list(zip(*columns.values(), strict=True)))
+    notes.add(f"In the file, radius is in {summary.unit_name(unit)}")

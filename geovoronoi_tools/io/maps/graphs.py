@@ -1,0 +1,26 @@
+"""The map of a proximity graph."""
+
+from __future__ import annotations
+
+import geopandas as gpd
+
+from .colours import line_colour
+from .drawing import draw_lines, draw_sites, thinning
+from .frame import MapFrame
+from .labels import label_sites
+
+
+def map_graph(
+    edges: gpd.GeoDataFrame,
+    points: gpd.GeoDataFrame,
+    *,
+    label: str | None = None,
+    title: str = "Proximity graph",
+) -> MapFrame:
+    """The edges, with the points at their ends."""
+    frame = MapFrame([points.geometry], title)
+    width = 1.1 * thinning(len(edges), 500, 0.1)
+    draw_lines(frame, edges.geometry.to_numpy(), edgecolor=line_colour(0), linewidth=width)
+    frame.add_legend([(draw_sites(frame, points.geometry.to_numpy()), "Point")])
+    label_sites(frame, points, label)
+    return frame
