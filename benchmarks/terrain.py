@@ -1,5 +1,6 @@
 """TINs beside SciPy, startinpy, gdal_grid and Triangle, and the memory that a large one takes."""
 
+import compileall
 import math
 import multiprocessing
 import shutil
@@ -90,6 +91,7 @@ def natural(scale):
 def command(scale):
     if not shutil.which("gdal_grid"):
         raise Skipped("gdal_grid is missing; install GDAL's tools")
+    compileall.compile_dir(Path(gvt.__file__).parent, quiet=1)  # As installing does.
     count, side = scaled(200_000, scale), grid_side(scale)
     ours = [shutil.which("geovoronoi-tools", path=sysconfig.get_path("scripts"))]
     ours += ["tin", "points.gpkg", "--cell-size", "1", "-o"]

@@ -10,7 +10,7 @@ import numpy as np
 
 from .box_tree import empty_heap, fill_parents
 from .hilbert import spatial_order
-from .jit import Floats, Ints, kernel, run_range
+from .jit import Floats, Ints, kernel, run, run_range
 from .mesh import NONE
 from .points import Array, Box, rounding_at
 from .triangulation import following
@@ -31,6 +31,20 @@ class Facets(NamedTuple):
     order: Ints
     boxes: Floats
     tolerance: float
+
+
+@kernel
+def _sort_by_corner(corners: Ints, rank: Ints, next_place: Ints, order: Ints) -> None:
+    """A counting sort of the triangles by their first corner's rank; or its number, given none."""
+    for t in range(len(order)):
+        next_place[rank[corners[3 * t]] if len(rank) else corners[3 * t]] += 1
+    total = 0
+    for v in range(len(next_place)):
+        next_place[v], total = total, total + next_place[v]
+    for t in range(len(order)):
+        v = rank[corners[3 * t]] if len(rank) else corners[3 * t]
+        order[next_place[v]] = t
+        next_place[v] += 1
 
 
 @kernel
@@ -68,14 +82,14 @@ class Surface:
 
     @cached_property
     def facets(self) -> Facets:
-        keys = self.triangles[:, 0].astype(np.int64)
+        rank = np.empty(0, np.int32)
         if not self.is_ordered:
-            keys = np.argsort(spatial_order(self.points))[keys]
-        keys <<= 32
-        keys |= np.arange(len(keys), dtype=np.int32)
-        keys.sort()
-        order = keys.astype(np.int32)
-        del keys
+            rank = np.argsort(spatial_order(self.points)).astype(np.int32)
+        order, next_place = (
+            np.empty(len(self.triangles), np.int32),
+            np.zeros(len(self.points), np.int32),
+        )
+        run(_sort_by_corner, len(order) // 2, self.triangles, rank, next_place, order)
         boxes, leaves = empty_heap(-(-len(order) // LEAF_SIZE))
         mesh = self.points, self.triangles
         run_range(
