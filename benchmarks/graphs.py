@@ -16,10 +16,10 @@ def same_edges(ours, matrix):
     np.testing.assert_array_equal(keys, edge_keys(*matrix.nonzero()))
 
 
-def beside_libpysal(kind, method, scale):
+def beside_libpysal(kind, method, count):
     build = import_peer("libpysal.graph").Graph.build_triangulation
     build(uniform(100), method=method)  # It compiles on first use.
-    xy = uniform(scaled(100_000, scale)) * 10_000
+    xy = uniform(count) * 10_000
     return race(
         f"`proximity_graph`, {kind}, {len(xy):,} points",
         lambda: gvt.proximity_graph(xy, kind),
@@ -54,5 +54,6 @@ def spanning_tree(scale):
 
 def run(scale):
     yield spanning_tree(scale)
-    yield beside_libpysal("gabriel", "gabriel", scale)
-    yield beside_libpysal("relative", "relative_neighborhood", scale)
+    yield beside_libpysal("gabriel", "gabriel", scaled(100_000, scale))
+    # libpysal takes quadratic time here: 100,000 points would need most of an hour.
+    yield beside_libpysal("relative", "relative_neighborhood", scaled(5_000, scale))

@@ -175,7 +175,7 @@ def run_range(
     """
     compiled = _compiled(function, int(count * item_size))
     flat = [_flat(value, compiled is None) for value in arguments]
-    threads = threads and compiled is not None
+    threads = threads and compiled is not None and count * item_size > _LEAST_PER_THREAD
     chunk = (_COMPILED_CHUNK if compiled else _PLAIN_CHUNK) / item_size
     if threads:
         chunk = min(chunk, max(_LEAST_PER_THREAD / item_size, count / (4 * thread_count())))
@@ -185,4 +185,6 @@ def run_range(
         own = (_flat(v.make(), compiled is None) if isinstance(v, Scratch) else v for v in flat)
         return (compiled or function)(start, min(start + step, count), *own)
 
+    if 0 < count <= step:
+        return [work(0)]
     return map_with_progress(work, list(range(0, count, step)), threads=threads)

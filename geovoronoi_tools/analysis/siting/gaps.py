@@ -52,6 +52,8 @@ class SitingRules:
     def __post_init__(self) -> None:
         require_count("count", self.count)
         require_choice("mode", self.mode, MODES)
+        if self.tolerance is not None and not self.whole_circle:
+            raise InputError("tolerance is for whole_circle. Without that, the answer is exact.")
         require_choice("rank_by", self.rank_by, RANKINGS)
         if self.mode == "sequential" and self.count > MOST_PICKS:
             raise InputError(
@@ -131,6 +133,12 @@ def _choose_within_fence(
     return sorted(sure, key=lambda pick: -pick.radius) if rules.is_by_size else sure
 
 
+def _rows_on_circle(pick: Pick, xy: Array, rows: Array) -> Array:
+    """The first row at each position."""
+    sites = pick.sites[pick.sites < len(xy)]
+    return np.unique(rows[sites[np.unique(xy[sites], axis=0, return_index=True)[1]]])
+
+
 def siting_candidates(
     sites: Layer,
     study_area: Layer | None,
@@ -164,7 +172,7 @@ def siting_candidates(
                 picks = _choose_within_fence(xy, area, land, market, space, rules)
             else:
                 picks = _choose(Network(xy, area, space), land, market, rules)
-    bounding = [np.unique(rows[pick.sites[pick.sites < len(xy)]]) for pick in picks]
+    bounding = [_rows_on_circle(pick, xy, rows) for pick in picks]
     columns = {
         "rank": np.arange(1, len(picks) + 1),
         "radius": np.array([pick.radius for pick in picks]),

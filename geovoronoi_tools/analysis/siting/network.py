@@ -65,6 +65,21 @@ class Network:
             left, k = left[more], 4 * k
         return np.concatenate([*which, left]), np.concatenate([*sites, left])
 
+    def _cell_among(self, xy: Array, rivals: Array) -> Rings:
+        local = np.vstack([xy, self.positions(rivals)])
+        cells = uncut_cells(local, self.extent, self.space, frame=self.frame)
+        rings = cells.rings.select(cells.site_of(cells.rings.owner) == 0)
+        return rings._replace(owner=rings.owner - rings.owner[:1])
+
+    def cell_within(self, xy: Array, reach: float) -> Rings:
+        """As `cell_of`, and quicker, but right only this far out."""
+        k = 2 * _FIRST_NEIGHBOURS
+        while True:
+            found, distance = self.nearest(xy[None], k)
+            if found.shape[1] < k or distance[0, -1] > 2 * reach:
+                return self._cell_among(xy, found[0])
+            k *= 4
+
     def cell_of(self, xy: Array) -> Rings:
         """The cell of one more site, as polygons with one ring each.
 
@@ -72,12 +87,10 @@ class Network:
         """
         rivals = self.nearest(xy[None], _FIRST_NEIGHBOURS)[0][0]
         while True:
-            local = np.vstack([xy, self.positions(rivals)])
-            cells = uncut_cells(local, self.extent, self.space, frame=self.frame)
-            rings = cells.rings.select(cells.site_of(cells.rings.owner) == 0)
+            rings = self._cell_among(xy, rivals)
             found, distance = self.nearest(rings.coords, 1)
             is_nearer = distance < self.space.diagram_distances(rings.coords, xy[None])
             missed = np.setdiff1d(found[is_nearer], rivals)
             if len(missed) == 0:
-                return rings._replace(owner=rings.owner - rings.owner[:1])
+                return rings
             rivals = np.append(rivals, missed)

@@ -46,6 +46,8 @@ class Search:
             cells = uncut_cells(network.xy, network.extent, self.space, frame=network.frame)
         sites = network.xy[cells.site_of(cells.rings.owner)]
         self.corners, self.pinches = corners_of(land), Pinches(land)
+        self._by_x = np.argsort(self.corners.xy[:, 0])
+        self._x = self.corners.xy[self._by_x, 0]
         self.corners.radius[:] = self._true_radius(self.corners.xy)
         self.waiting = joined(on_cells(cells.rings, sites, land, self.space), self.corners)
         self.untested = self.waiting.radius.copy()
@@ -118,17 +120,20 @@ class Search:
                 True,
             )
 
-    def _become_site(self, xy: Array) -> None:
-        """Only the new site's own cell brings new candidates."""
-        cell = self.network.cell_of(xy)
+    def _become_site(self, xy: Array, widest: float) -> None:
+        """Only the new site's own cell brings new candidates, none farther than the widest gap."""
+        is_known = self.spacing is None  # or wider ones may have been ruled out
+        reach = widest * (1.0 if self.space.is_flat else 1.1) + self.network.tolerance
+        cell = self.network.cell_within(xy, reach) if is_known else self.network.cell_of(xy)
         self.network.add(xy)
         x0, y0, x1, y1 = bounds(cell.coords)
-        x, y = self.corners.xy.T
-        near = np.flatnonzero((x >= x0) & (x <= x1) & (y >= y0) & (y <= y1))
-        reach = self.space.distances(self.corners.xy[near], np.repeat(xy[None], len(near), axis=0))
-        taken = reach <= self.corners.radius[near] + self.network.tolerance
-        self.corners.radius[near[taken]] = reach[taken]
+        near = self._by_x[np.searchsorted(self._x, x0) : np.searchsorted(self._x, x1, "right")]
+        near = near[(self.corners.xy[near, 1] >= y0) & (self.corners.xy[near, 1] <= y1)]
+        to_new = self.space.distances(self.corners.xy[near], np.repeat(xy[None], len(near), axis=0))
+        taken = to_new <= self.corners.radius[near] + self.network.tolerance
+        self.corners.radius[near[taken]] = to_new[taken]
         found = on_cells(cell, np.repeat(xy[None], len(cell.owner), axis=0), self.land, self.space)
+        found = found.take(found.radius <= reach) if is_known else found
         self._admit(joined(found, self.corners.take(near[taken])))
 
     def pick(self, by_demand: bool, becomes_site: bool) -> bool:
@@ -142,12 +147,12 @@ class Search:
             radius = self.pool.radius
             tied = np.flatnonzero(radius >= radius.max() * (1 - 1e-14))
             best = int(tied[np.lexsort(self.pool.xy[tied].T[::-1])[0]])
-        xy = self.pool.xy[best]
+        xy, widest = self.pool.xy[best], float(self.pool.radius.max())
         demand = np.nan if self.market is None else self.market.taken_by(xy, self.network.picks)
         sites = np.sort(self.network.on_circles(xy[None])[1])
         self.picks.append(Pick(xy, float(self.pool.radius[best]), sites, demand))
         kept = self._is_clear_of(self.picks[-1], self.pool, becomes_site)
         self.pool, self.scores = self.pool.take(kept), self.scores[kept]
         if becomes_site:
-            self._become_site(xy)
+            self._become_site(xy, widest)
         return True
