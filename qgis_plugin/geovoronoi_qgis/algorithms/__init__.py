@@ -1,0 +1,29 @@
+"""One file for each algorithm. They load without numpy or shapely, and on Python 3.9."""
+
+from .delaunay import Delaunay
+from .enclosing_circle import EnclosingCircle
+from .install_libraries import InstallLibraries
+from .nearest_facility import NearestFacility
+from .proximity_graph import ProximityGraph
+from .service_areas import ServiceAreas
+from .siting_candidates import SitingCandidates
+from .tin_contours import TinContours
+from .tin_heights import TinHeights
+from .tin_mesh import TinMesh
+from .tin_to_raster import TinToRaster
+from .tin_volume import TinVolume
+
+ALGORITHMS = (
+    ServiceAreas,
+    NearestFacility,
+    SitingCandidates,
+    EnclosingCircle,
+    Delaunay,
+    ProximityGraph,
+    TinToRaster,
+    TinMesh,
+    TinContours,
+    TinHeights,
+    TinVolume,
+    InstallLibraries,
+)

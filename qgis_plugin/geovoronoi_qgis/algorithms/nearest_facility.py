@@ -1,0 +1,40 @@
+"""The nearest facilities to each demand point."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..options import POINTS, Count, Distance, Sink, Source
+from . import shared
+from .base import Algorithm
+
+if TYPE_CHECKING:
+    from ..bridge.job import Job
+
+
+class NearestFacility(Algorithm):
+    key = "nearestfacility"
+    title = "Nearest facility"
+    section = "zones"
+    keywords = "nearest, neighbour, neighbor, closest, distance, hub, assign, join"
+    description = """Gives each demand point its nearest sites.
+
+    Adds site_id, site_dist and rank. A point is repeated for each of its sites, nearest first.
+    One with no site in reach stays, with NULLs. The result is in the sites' CRS."""
+    options = (
+        Source("INPUT", "Demand points", noun="demand points", copied_to=("OUTPUT",)),
+        Source("SITES", "Sites", noun="sites"),
+        shared.site_id("SITES"),
+        Count("K", "Number of nearest sites", 1),
+        Distance("MAX_DISTANCE", "Maximum distance", optional=True),
+        shared.WORK_CRS,
+        Sink("OUTPUT", "Nearest facilities", kind=POINTS),
+    )
+
+    def compute(self, job: Job) -> None:
+        from ..library.analysis.nearest import nearest_facility
+
+        work = job.workspace("SITES", "INPUT")
+        layers = work.layer(job["INPUT"]), work.layer(job["SITES"])
+        result = nearest_facility(*layers, work.space, job["K"], job.length("MAX_DISTANCE", work))
+        job.output("OUTPUT", result, work, source=job["INPUT"])

@@ -1,0 +1,92 @@
+"""Service areas, and the land that they leave uncovered."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from .. import styles
+from ..options import Choice, Distance, Field, Sink, Source, Switch
+from . import shared
+from .base import Algorithm
+
+if TYPE_CHECKING:
+    from ..bridge.job import Job
+
+
+class ServiceAreas(Algorithm):
+    key = "serviceareas"
+    title = "Service areas (Voronoi)"
+    section = "zones"
+    keywords = "voronoi, thiessen, catchment, territory, nearest, polygons"
+    description = """Gives each site the land that is nearer to it than to any other, cut to a
+    study area.
+
+    Each zone has its site's fields, its area in zone_area, and the distance to its farthest point
+    in max_dist. A site that serves no land keeps its row, with no geometry.
+
+    Longitude and latitude, and Web Mercator, are worked out on the ground, in metres."""
+    options = (
+        Source("INPUT", "Sites", noun="sites", copied_to=("OUTPUT",)),
+        shared.study_area("the sites' extent plus 10% on each side"),
+        Distance("MAX_DISTANCE", "Maximum distance", help="How far a site reaches.", optional=True),
+        Field("BY", "Merge zones by", help="Gives one row for each value, with n_sites."),
+        shared.DEMAND,
+        shared.DEMAND_WEIGHT,
+        Switch("DISTRICTS", "Split each feature of the study area among its own sites"),
+        Choice(
+            "ISLANDS",
+            "Islands",
+            "nearest",
+            help="nearest: all land goes to the nearest site. own: a part of the study area that "
+            "has sites is for those alone.",
+            advanced=True,
+            choices=("nearest", "own"),
+        ),
+        Choice(
+            "DUPLICATES",
+            "Sites at one position",
+            "first",
+            help="first: it has the zone, and the others name it in same_as. share: all have the "
+            "zone, and equal parts of its demand. error: refuse them.",
+            advanced=True,
+            choices=("first", "share", "error"),
+        ),
+        Distance(
+            "DUPLICATE_TOLERANCE",
+            "Tolerance for sites at one position",
+            0,
+            help="Sites this near to an earlier one are at its position.",
+            advanced=True,
+        ),
+        shared.site_id(advanced=True),
+        shared.WORK_CRS,
+        Sink("OUTPUT", "Service areas", multipart=True, style=styles.zones),
+        Sink("UNCOVERED", "Uncovered land", optional=True, style=styles.gaps),
+    )
+
+    def compute(self, job: Job) -> None:
+        from ..library.analysis import service_areas as analysis
+        from ..library.core.feedback import stage
+
+        work = job.workspace("INPUT", "STUDY_AREA", demand="DEMAND")
+        rules = analysis.ZoneRules(
+            districts=job["DISTRICTS"],
+            islands=job["ISLANDS"],
+            max_distance=job.length("MAX_DISTANCE", work),
+            duplicates=job["DUPLICATES"],
+            duplicate_tolerance=job.length("DUPLICATE_TOLERANCE", work, zero_allowed=True),
+        )
+        layers = work.layer(job["INPUT"]), work.optional_layer(job["STUDY_AREA"])
+        with stage(0.0, 0.5 if job["UNCOVERED"] else 1.0):
+            zones = analysis.service_areas(
+                *layers,
+                work.space,
+                rules,
+                groups=None if job["BY"] is None else job["INPUT"].groups(job["BY"]),
+                demand=work.optional_layer(job["DEMAND"]),
+                demand_weight=job.numbers("DEMAND_WEIGHT"),
+            )
+        job.output("OUTPUT", zones, work, only=job["BY"])
+        if job["UNCOVERED"]:
+            with stage(0.5, 1.0):
+                job.output("UNCOVERED", analysis.uncovered_land(*layers, work.space, rules), work)

@@ -1,0 +1,145 @@
+"""Options that several algorithms have."""
+
+from __future__ import annotations
+
+from ..options import (
+    LINES,
+    POINTS,
+    POLYGONS,
+    Choice,
+    Crs,
+    Distance,
+    Field,
+    File,
+    Number,
+    Option,
+    Source,
+    Text,
+)
+
+WORK_CRS = Crs(
+    "WORK_CRS",
+    "Projected CRS to work in",
+    help="By default the layer's own. Lon/lat and Web Mercator are worked out on the ground.",
+)
+DEMAND = Source(
+    "DEMAND",
+    "Demand",
+    help="Points to count, or polygons to share out by area, in the field demand.",
+    optional=True,
+    noun="demand",
+    kinds=(POINTS, POLYGONS),
+)
+DEMAND_WEIGHT = Field(
+    "DEMAND_WEIGHT", "Demand weight", help="Added up in place of counting.", of="DEMAND"
+)
+METHOD = Choice(
+    "METHOD",
+    "Interpolation",
+    "linear",
+    help="linear: flat triangles. natural and cubic: smooth. nearest: the nearest point's height.",
+    choices=("linear", "natural", "cubic", "nearest"),
+)
+OUTSIDE = Choice(
+    "OUTSIDE",
+    "Outside the surface",
+    "nan",
+    help="nan: no value. nearest: the height of the nearest point.",
+    choices=("nan", "nearest"),
+)
+
+
+def study_area(default: str) -> Source:
+    return Source(
+        "STUDY_AREA",
+        "Study area",
+        help=f"By default, {default}.",
+        optional=True,
+        noun="study area",
+        kinds=(POLYGONS,),
+    )
+
+
+def site_id(of: str = "INPUT", *, advanced: bool = False) -> Field:
+    return Field(
+        "SITE_ID", "ID field", help="By default, the feature id.", advanced=advanced, of=of
+    )
+
+
+def surface_options(name: str = "INPUT", copied_to: tuple[str, ...] = ()) -> tuple[Option, ...]:
+    """What `build_tin` reads. Those of a second surface start with its name, as in DESIGN_Z."""
+    is_second = name != "INPUT"
+    prefix, lead = (f"{name}_", f"{name.title()}: ") if is_second else ("", "")
+
+    def named(option: str, label: str) -> tuple[str, str]:
+        return prefix + option, lead + label
+
+    return (
+        Source(
+            name,
+            f"{lead}Points or contour lines",
+            help="Leave it blank to read a mesh file instead.",
+            optional=True,
+            noun=f"{name.lower()} points" if is_second else "points",
+            kinds=(POINTS, LINES),
+            copied_to=copied_to,
+        ),
+        Field(*named("Z", "Height field"), help="By default, the geometry's Z.", of=name),
+        Source(
+            *named("BREAKLINES", "Breaklines"),
+            help="Lines that become edges. Where they disagree with a point, they win.",
+            optional=True,
+            advanced=is_second,
+            noun="breaklines",
+            kinds=(LINES, POLYGONS),
+        ),
+        Field(
+            *named("BREAKLINE_Z", "Height field of the breaklines"),
+            help="By default their Z, or else the surface's heights.",
+            advanced=is_second,
+            of=f"{prefix}BREAKLINES",
+        ),
+        Source(
+            *named("BOUNDARY", "Boundary"),
+            help="Polygons to which the surface is cut, without changing it.",
+            optional=True,
+            advanced=is_second,
+            noun="boundary",
+            kinds=(POLYGONS,),
+        ),
+        Distance(
+            *named("MAX_EDGE", "Longest edge"),
+            help="Triangles with a longer edge are dropped.",
+            optional=True,
+            advanced=True,
+        ),
+        Choice(
+            *named("MAX_EDGE_MODE", "Where to drop long triangles"),
+            "all",
+            help="all: everywhere. rim: only peel them from the outside.",
+            advanced=True,
+            choices=("all", "rim"),
+        ),
+        Choice(
+            *named("DUPLICATES", "Heights at one position"),
+            "mean",
+            advanced=True,
+            choices=("mean", "min", "max", "first", "error"),
+        ),
+        Number(
+            *named("Z_FACTOR", "Z factor"),
+            help="Units of length in one unit of height. By default 1, or what the CRS says.",
+            optional=True,
+            advanced=True,
+        ),
+        File(
+            *named("MESH", "Mesh file, in place of points"),
+            help="A LandXML, 2DM or PLY file, whose own triangles are kept.",
+            optional=True,
+            advanced=True,
+            formats="Meshes (*.xml *.landxml *.2dm *.ply)",
+        ),
+        Text(*named("SURFACE", "Name of the LandXML surface"), advanced=True),
+        Crs(*named("CRS", "CRS of the points or mesh, if they do not say")),
+        *(() if is_second else (WORK_CRS,)),
+    )

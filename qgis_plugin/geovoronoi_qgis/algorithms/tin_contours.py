@@ -1,0 +1,46 @@
+"""Contour lines of a TIN."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from .. import styles
+from ..options import LINES, Number, Sink, Text
+from . import shared
+from .base import Algorithm
+
+if TYPE_CHECKING:
+    from ..bridge.job import Job
+
+
+class TinContours(Algorithm):
+    key = "tincontours"
+    title = "TIN contours"
+    section = "terrain"
+    keywords = "isolines, elevation, levels, survey"
+    description = """Draws contour lines straight from the triangles, with no raster between.
+
+    Each line has its height in level. Lines never cross. A flat at a level gives its outline."""
+    options = (
+        *shared.surface_options(),
+        Number(
+            "INTERVAL",
+            "Interval",
+            help="In the unit of the heights. By default, a round one that gives ten or more.",
+            optional=True,
+        ),
+        Number("BASE", "Base level", 0, help="Levels are this plus multiples of the interval."),
+        Text("LEVELS", "Levels, in place of an interval", help="Such as: 100, 150.5, 200"),
+        Sink("OUTPUT", "Contours", kind=LINES, style=styles.contours),
+    )
+
+    def compute(self, job: Job) -> None:
+        from ..bridge.surfaces import build_tin
+        from ..library.analysis.terrain.contours import contour_lines
+        from ..library.core.feedback import stage
+
+        tin = build_tin(job, 0.0, 0.6)
+        levels = None if job["LEVELS"] is None else job["LEVELS"].replace(",", " ").split()
+        with stage(0.6, 1.0):
+            lines = contour_lines(tin.terrain, job["INTERVAL"], job["BASE"], levels)
+        job.output("OUTPUT", lines, tin.work)

@@ -1,0 +1,168 @@
+"""A result of the library as QGIS features."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from qgis.core import Qgis, QgsFeature, QgsField, QgsFields, QgsGeometry, QgsWkbTypes
+from qgis.PyQt.QtCore import QMetaType, QVariant
+
+from ..library.analysis.results import Result, free_names
+from ..library.core.feedback import report, warn
+from ..library.core.points import Array
+from ..options import LINES, POINTS, POLYGONS, Sink
+from .crs import is_same, qgis_transform
+from .tables import BATCH, Table
+from .workspace import Workspace
+
+_TYPES = QMetaType.Type if Qgis.QGIS_VERSION_INT >= 33800 else QVariant
+_WKB = QgsWkbTypes.Type
+_BY_DIMENSION = (_WKB.Point, _WKB.LineString, _WKB.Polygon)
+_DIMENSIONS = {POINTS: 0, LINES: 1, POLYGONS: 2}
+_FIRST_MULTIPART_ID = 4
+
+
+def _new_field(name: str, values: Array) -> Any:
+    kinds = {"f": _TYPES.Double, "i": _TYPES.LongLong, "b": _TYPES.Bool}
+    text = _TYPES.String if _TYPES is QVariant else _TYPES.QString
+    return QgsField(name, kinds.get(values.dtype.kind, text))
+
+
+def _cells(values: Array, ids: list[Any] | None) -> list[Any]:
+    """None stands for NaN, and for -1 among whole numbers."""
+    if ids is not None:
+        return [None if row < 0 else ids[row] for row in values.tolist()]
+    cells = values.astype(object)
+    if values.dtype.kind in "fi":
+        cells[np.isnan(values) if values.dtype.kind == "f" else values < 0] = None
+    return list(cells.tolist())
+
+
+@dataclass(frozen=True)
+class Features:
+    """A result, and what is needed to write it.
+
+    Attributes:
+        source: the table that the result's rows are of.
+        only: the one field of the source to copy, in place of all.
+        id_field: the field of the main table that references take their values from.
+    """
+
+    sink: Sink
+    result: Result
+    work: Workspace
+    source: Table
+    only: str | None
+    id_field: str | None
+
+    def __len__(self) -> int:
+        result = self.result
+        given = (result.geometry, result.rows, *result.columns.values())
+        return len(next(values for values in given if values is not None))
+
+    def _fid_is_key(self, place: int) -> bool:
+        """Whether a GeoPackage can take the copied field `fid` as its primary key."""
+        values = [self.source.features[row].attribute(place) for row in self.result.rows.tolist()]
+        return len({v for v in values if type(v) is int and v >= 0}) == len(values)
+
+    def _copied_fields(self) -> list[Any]:
+        if self.result.rows is None:
+            return []
+        fields, copied = self.source.fields, []
+        for place in range(len(fields)) if self.only is None else [fields.lookupField(self.only)]:
+            field = QgsField(fields.at(place))
+            if field.name().lower() == "fid" and not self._fid_is_key(place):
+                names = {name.lower() for name in fields.names()}
+                free = next(n for i in range(1, len(names) + 2) if (n := f"fid_{i}") not in names)
+                warn(f"The field 'fid' cannot be a key of the result, so it is named {free!r}.")
+                field.setName(free)
+            copied.append(field)
+        return copied
+
+    def fields(self) -> Any:
+        fields, main = self._copied_fields(), self.work.main
+        names = free_names(self.result.columns, [field.name() for field in fields])
+        for name, values in self.result.columns.items():
+            if name in self.result.references and self.id_field is not None:
+                like = main.fields.at(main.fields.lookupField(self.id_field))
+                size = like.length(), like.precision()
+                fields.append(QgsField(names[name], like.type(), like.typeName(), *size))
+            else:
+                fields.append(_new_field(names[name], values))
+        joined = QgsFields()
+        for field in fields:
+            joined.append(field)
+        return joined
+
+    def wkb_type(self) -> Any:
+        shapes = self.result.geometry
+        if shapes is None:
+            return _WKB.NoGeometry if self.result.rows is None else self.source.wkb_type
+        shapes = shapes[~(shapely.is_missing(shapes) | shapely.is_empty(shapes))]
+        if self.sink.kind in _DIMENSIONS:
+            kind = _BY_DIMENSION[_DIMENSIONS[self.sink.kind]]
+        elif len(dimensions := np.unique(shapely.get_dimensions(shapes))) == 1:
+            kind = _BY_DIMENSION[dimensions[0]]
+        else:
+            return _WKB.Unknown if len(shapes) else self.source.wkb_type
+        if self.sink.multipart or (shapely.get_type_id(shapes) >= _FIRST_MULTIPART_ID).any():
+            kind = QgsWkbTypes.multiType(kind)
+        return QgsWkbTypes.addZ(kind) if shapely.has_z(shapes).any() else kind
+
+    def _new_geometries(self, part: slice, kind: Any) -> Iterator[Any]:
+        shapes = self.result.geometry[part]
+        blobs = shapely.to_wkb(np.where(shapely.is_empty(shapes), None, shapes), flavor="iso")
+        is_multipart, has_z = QgsWkbTypes.isMultiType(kind), QgsWkbTypes.hasZ(kind)
+        is_flat = has_z & ~shapely.has_z(shapes)
+        for blob, needs_z in zip(blobs.tolist(), is_flat.tolist(), strict=True):
+            geometry = QgsGeometry()
+            if blob is not None:
+                geometry.fromWkb(blob)
+                if is_multipart:
+                    geometry.convertToMultiType()
+                if needs_z:
+                    geometry.get().addZValue(np.nan)
+            yield geometry
+
+    def _own_geometries(self, part: slice) -> list[Any]:
+        """The input's geometries, with their curves, heights and measures."""
+        own, crs = self.source.crs, self.work.crs
+        geometries = [self.source.features[i].geometry() for i in self.result.rows[part].tolist()]
+        if own is not None and crs is not None and not is_same(own, crs):
+            transform = qgis_transform(own, crs, self.work.context)
+            for geometry in geometries:
+                geometry.transform(transform)
+        return geometries
+
+    def _copied_values(self, part: slice, count: int) -> list[list[Any]]:
+        if self.result.rows is None:
+            return [[]] * count
+        rows = self.result.rows[part].tolist()
+        if self.only is not None:
+            return [[self.source.columns[self.only][row]] for row in rows]
+        return [self.source.features[row].attributes() for row in rows]
+
+    def batches(self, fields: Any, kind: Any) -> Iterator[list[Any]]:
+        result, main, total = self.result, self.work.main, len(self)
+        ids = main.layer.labels if self.id_field is None else main.columns[self.id_field]
+        for start in range(0, total, BATCH):
+            part = slice(start, start + BATCH)
+            batch = [QgsFeature(fields) for _ in range(total)[part]]
+            columns = [
+                _cells(values[part], ids if name in result.references else None)
+                for name, values in result.columns.items()
+            ]
+            copied = self._copied_values(part, len(batch))
+            for feature, old, *new in zip(batch, copied, *columns, strict=True):
+                feature.setAttributes(old + new)
+            if kind != _WKB.NoGeometry:
+                is_new = result.geometry is not None
+                shapes = self._new_geometries(part, kind) if is_new else self._own_geometries(part)
+                for feature, geometry in zip(batch, shapes, strict=True):
+                    feature.setGeometry(geometry)
+            report(start / total)
+            yield batch

@@ -1,0 +1,191 @@
+"""One run of an algorithm: read its inputs, let it compute, write its outputs."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCsException,
+    QgsFeatureSink,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
+)
+
+from .. import settings
+from ..library.analysis.lengths import parse_length
+from ..library.analysis.polygons import collector_paused
+from ..library.analysis.results import Result
+from ..library.core.errors import Cancelled, InputError
+from ..library.core.feedback import listening, stage
+from ..library.core.jit import compiler_allowed
+from ..library.core.points import Array
+from ..options import Field, Source
+from ..styles import style_on_load
+from .features import Features
+from .tables import Table, is_null, read_table
+from .workspace import Workspace
+
+_LARGE_JOB = 50_000
+_FOOT, _SURVEY_FOOT = 0.3048, 1200 / 3937
+
+
+def _in_unit(metres: float, unit: float) -> float:
+    """Without the dust of conversion, so that 10 ft in the dialog is 10 in either kind of foot."""
+    feet = float(f"{metres / _FOOT:.12g}")
+    if math.isclose(unit, _SURVEY_FOOT) and feet == round(feet, 3):
+        return feet
+    return metres if unit == 1 else float(f"{metres / unit:.12g}")
+
+
+class Job:
+    """`job[NAME]` is an option's value: a `Table` for a source, and None if it is left blank."""
+
+    def __init__(self, algorithm: Any, parameters: Any, context: Any, feedback: Any) -> None:
+        self.context = context
+        self.feedback = QgsProcessingFeedback() if feedback is None else feedback
+        self.results: dict[str, Any] = {}
+        self._algorithm, self._parameters = algorithm, parameters
+        self._options = {option.name: option for option in algorithm.options}
+        self._values: dict[str, Any] = {}
+        self._outputs: list[Features] = []
+        self._warnings: set[str] = set()
+        self._step = ""
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._values:
+            option, given = self._options[name], self._parameters.get(name)
+            if isinstance(given, QgsProcessingOutputLayerDefinition):
+                given = given.sink
+            if isinstance(given, QgsProperty):
+                given = given.value(self.context.expressionContext())[0]
+            is_blank = is_null(given) or (isinstance(given, str) and not given)
+            self._values[name] = (
+                None
+                if is_blank and option.optional and option.default is None
+                else option.read(self._algorithm, self._parameters, self.context)
+            )
+        return self._values[name]
+
+    def numbers(self, name: str) -> Array | None:
+        """The values of the field that an option names."""
+        return None if self[name] is None else self[self._options[name].of].numbers(self[name])
+
+    def length(self, name: str, work: Workspace, *, zero_allowed: bool = False) -> Any:
+        """A `Distance` in the working unit."""
+        if self[name] is None:
+            return None
+        metres = parse_length(self[name], name, None, zero_allowed=zero_allowed)
+        length = _in_unit(metres, work.space.unit_in_metres or 1.0)
+        if length != metres:
+            self.feedback.pushInfo(f"{name} is {metres:g} m, or {length:g} ({work.space.unit}).")
+        return length
+
+    def workspace(self, main: str, *others: str, demand: str | None = None) -> Workspace:
+        """For the sources of these names. `demand` has no say in the choice of projection."""
+        work = Workspace(
+            self.context,
+            self[main],
+            *(self[name] for name in others),
+            demand=None if demand is None else self[demand],
+            work_crs=self["WORK_CRS"],
+        )
+        self.state_unit(work)
+        return work
+
+    def state_unit(self, work: Workspace) -> None:
+        where = "" if work.space.is_flat else ", on the ground"
+        self.feedback.pushInfo(f"Unit of lengths and areas: {work.space.unit or 'unknown'}{where}.")
+
+    def output(
+        self,
+        name: str,
+        result: Result,
+        work: Workspace,
+        *,
+        source: Table | None = None,
+        only: str | None = None,
+    ) -> None:
+        """Write a result once all is computed. Its rows are of `source`, or the main table."""
+        id_field = self["SITE_ID"] if "SITE_ID" in self._options else None
+        table = work.main if source is None else source
+        self._outputs.append(Features(self._options[name], result, work, table, only, id_field))
+
+    def figure(self, name: str, value: float) -> None:
+        self.results[name] = float(value)
+        self.feedback.pushInfo(f"{self._options[name].label}: {value:,.10g}")
+
+    def run(self) -> dict[str, Any]:
+        is_compiled = settings.compiler_is_allowed()
+        try:
+            with listening(self._progress, self._warn), compiler_allowed(is_compiled):
+                with stage(0.0, 0.15, "Reading"), collector_paused():
+                    count = self._read_sources()
+                if count >= _LARGE_JOB and not is_compiled:
+                    self.feedback.pushInfo(
+                        'Large jobs are several times faster compiled: add numba with "Install '
+                        f'libraries", and tick "{settings.COMPILED_LABEL}" in Settings > Options > '
+                        f"Processing > Providers > {settings.TITLE}."
+                    )
+                with stage(0.15, 0.8, "Working"):
+                    self._algorithm.compute(self)
+                for i, features in enumerate(self._outputs):
+                    share = 0.2 / len(self._outputs)
+                    with stage(0.8 + i * share, 0.8 + (i + 1) * share, "Writing"):
+                        self._write(features)
+        except Cancelled:
+            return {}
+        except (InputError, QgsCsException) as error:
+            raise QgsProcessingException(str(error)) from None
+        except MemoryError:
+            raise QgsProcessingException("Out of memory. Split the job into parts.") from None
+        return self.results
+
+    def _progress(self, fraction: float, step: str) -> bool:
+        if step != self._step and step != "Working":
+            self._step = step
+            self.feedback.setProgressText(step)
+        self.feedback.setProgress(100 * fraction)
+        return not self.feedback.isCanceled()
+
+    def _warn(self, message: str) -> None:
+        if message not in self._warnings:  # a second output may meet the same rows
+            self._warnings.add(message)
+            self.feedback.pushWarning(message)
+
+    def _read_sources(self) -> int:
+        """Put a table in place of each source. Returns the number of features in all."""
+        options = self._options.values()
+        fields = [option for option in options if isinstance(option, Field) and self[option.name]]
+        for field in fields:
+            if self[field.of] is None:
+                raise InputError(f"{field.name} needs a layer in {field.of} to take values from.")
+        sources = [o for o in options if isinstance(o, Source) and self[o.name] is not None]
+        sizes = [max(1, self[source.name].featureCount()) for source in sources]
+        for i, source in enumerate(sources):
+            wanted = [self[field.name] for field in fields if field.of == source.name]
+            keep = any(self[name] for name in source.copied_to)
+            with stage(sum(sizes[:i]) / sum(sizes), sum(sizes[: i + 1]) / sum(sizes)):
+                table = read_table(self[source.name], source.noun, wanted, keep=keep)
+            self._values[source.name] = table
+        return sum(len(self[source.name].layer) for source in sources)
+
+    def _write(self, features: Features) -> None:
+        name, fields, kind = features.sink.name, features.fields(), features.wkb_type()
+        crs = QgsCoordinateReferenceSystem() if features.work.crs is None else features.work.crs
+        sink, destination = self._algorithm.parameterAsSink(
+            self._parameters, name, self.context, fields, kind, crs
+        )
+        if sink is None:
+            raise QgsProcessingException(self._algorithm.invalidSinkError(self._parameters, name))
+        for batch in features.batches(fields, kind):
+            if not sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert):
+                raise InputError(f"Cannot write to {destination}: {sink.lastError()}")
+        if not sink.flushBuffer():
+            raise InputError(f"Cannot write to {destination}: {sink.lastError()}")
+        if features.sink.style is not None:
+            style_on_load(self.context, destination, features.sink.style)
+        self.results[name] = destination

@@ -1,0 +1,133 @@
+"""A TIN from the options that all terrain algorithms share."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ..library.analysis.layers import Layer
+from ..library.analysis.results import Result
+from ..library.analysis.terrain import validation
+from ..library.analysis.terrain.build import TinRules, build_terrain
+from ..library.analysis.terrain.faces import moved_terrain, terrain_from_faces, used_faces
+from ..library.analysis.terrain.model import Terrain
+from ..library.analysis.terrain.survey import Survey, breakline_segments, read_survey
+from ..library.core.errors import InputError
+from ..library.core.feedback import stage
+from ..library.core.points import Array
+from .crs import height_unit, is_same, transformation, wkt_of
+from .job import Job
+from .tables import Table
+from .workspace import Workspace
+
+
+class Tin(NamedTuple):
+    """`survey` is its points, and `vertex` the vertex of each. A mesh file has neither."""
+
+    terrain: Terrain
+    work: Workspace
+    survey: Survey | None = None
+    vertex: Array | None = None
+
+    @property
+    def height_range(self) -> tuple[float, float]:
+        field = self.terrain.field
+        heights = field.z[field.surface.triangles]
+        return float(heights.min()), float(heights.max())
+
+    def cross_validate(self, method: str) -> tuple[Result, float]:
+        """The input's rows with `predicted` and `residual`, and the RMSE."""
+        if self.survey is None:
+            raise InputError("Residuals need a layer of points, not a mesh file.")
+        predicted = validation.leave_each_out(self.terrain, method)[self.vertex]
+        count, survey = len(self.work.main.layer), self.survey
+        columns, rmse = validation.residuals(predicted, survey.values[0], survey.rows, count)
+        return Result(None, np.arange(count), columns), rmse
+
+    def write(self, path: str) -> None:
+        """Save as a mesh, in the format of the extension."""
+        from ..library.io.meshes import MeshData, write_mesh
+
+        vertices, triangles, breaklines = used_faces(self.terrain)
+        crs, metres = self.work.plane_crs, self.work.space.unit_in_metres
+        wkt, epsg = None, None
+        if crs is not None:
+            wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT1_GDAL) or wkt_of(crs)
+            authority, _, code = crs.authid().partition(":")
+            epsg = int(code) if authority == "EPSG" else None
+        mesh = MeshData(vertices, triangles, wkt, epsg, metres, Path(path).stem, breaklines)
+        write_mesh(path, mesh, overwrite=True)
+
+    def terrain_beside(self, other: Tin) -> Terrain:
+        """This surface in the other's plane."""
+        here, there = self.work.plane_crs, other.work.plane_crs
+        if here is None or there is None or is_same(here, there):
+            return self.terrain
+        move = transformation(here, there, self.work.context)
+        return moved_terrain(self.terrain, move, other.work.space)
+
+
+def _z_factor(given: float | None, work: Workspace) -> float:
+    if given is not None:
+        return given
+    heights, lengths = height_unit(work.crs), work.space.unit_in_metres
+    return heights / lengths if heights and lengths else 1.0
+
+
+def _from_points(job: Job, name: str, prefix: str) -> Tin:
+    table, lines, outline = job[name], job[f"{prefix}BREAKLINES"], job[f"{prefix}BOUNDARY"]
+    if job[f"{prefix}CRS"] is not None:
+        table = replace(table, crs=job[f"{prefix}CRS"])
+    work = Workspace(job.context, table, lines, demand=outline, work_crs=job["WORK_CRS"])
+    rules = TinRules(
+        job.length(f"{prefix}MAX_EDGE", work),
+        job[f"{prefix}MAX_EDGE_MODE"],
+        job[f"{prefix}DUPLICATES"],
+        _z_factor(job[f"{prefix}Z_FACTOR"], work),
+    )
+    z = table.heights if job[f"{prefix}Z"] is None else job.numbers(f"{prefix}Z")
+    layer, segments = work.layer_with_heights(table), None
+    survey = read_survey(layer, None if z is None else z[None], work.space)
+    if lines is not None:
+        heights = job.numbers(f"{prefix}BREAKLINE_Z")
+        segments = breakline_segments(work.layer_with_heights(lines), heights, work.space)
+    terrain, vertex = build_terrain(
+        survey, segments, work.optional_layer(outline), work.space, rules
+    )
+    return Tin(terrain, work, survey, vertex)
+
+
+def _from_mesh(job: Job, prefix: str) -> Tin:
+    from ..library.io.meshes import read_mesh
+
+    for option in ("BREAKLINES", "BOUNDARY", "MAX_EDGE"):
+        if job[prefix + option] is not None:
+            raise InputError(f"A mesh file keeps its own triangles. Leave out {prefix}{option}.")
+    mesh, crs = read_mesh(job[f"{prefix}MESH"], job[f"{prefix}SURFACE"]), job[f"{prefix}CRS"]
+    if crs is None and (mesh.crs_wkt or mesh.epsg):
+        crs = QgsCoordinateReferenceSystem(mesh.crs_wkt or f"EPSG:{mesh.epsg}")
+        if not crs.isValid():
+            raise InputError(f"The mesh file's CRS is not known. Give it in {prefix}CRS.")
+    table = Table(Layer(mesh.vertices[:, :2].copy(), "vertices"), crs)
+    work = Workspace(job.context, table, work_crs=job["WORK_CRS"], unit=mesh.unit_in_metres)
+    factor = TinRules(z_factor=_z_factor(job[f"{prefix}Z_FACTOR"], work)).z_factor
+    return Tin(
+        terrain_from_faces(mesh.vertices, mesh.triangles, mesh.breaklines, work.space, factor), work
+    )
+
+
+def build_tin(job: Job, start: float, end: float, name: str = "INPUT") -> Tin:
+    """The surface of `surface_options(name)`, filling this part of the progress bar."""
+    prefix = "" if name == "INPUT" else f"{name}_"
+    has_mesh = job[f"{prefix}MESH"] is not None
+    if has_mesh == (job[name] is not None):
+        raise InputError(f"Give either a layer in {name} or a file in {prefix}MESH.")
+    with stage(start, end, "Triangulating"):
+        tin = _from_mesh(job, prefix) if has_mesh else _from_points(job, name, prefix)
+    if not prefix:
+        job.state_unit(tin.work)
+    return tin

@@ -1,0 +1,159 @@
+"""QGIS layers as the library's layers, with their fields."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import shapely
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsFields,
+    QgsGeometry,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QVariant
+
+from ..library.analysis.layers import Layer
+from ..library.core.errors import InputError
+from ..library.core.feedback import name_rows, report
+from ..library.core.points import Array
+
+BATCH = 5_000
+"""Features between two looks at the Cancel button."""
+
+_POINT_HEADERS = {  # little-endian WKB; and whether the third number is a height
+    b"\x01\x01\x00\x00\x00": False,
+    b"\x01\xe9\x03\x00\x00": True,
+    b"\x01\xd1\x07\x00\x00": False,
+    b"\x01\xb9\x0b\x00\x00": True,
+}
+_HEADER = 5
+_LAST_SIMPLE_TYPE, _LAST_SIMPLE_Z_TYPE = 6, 1006
+
+
+def is_null(value: Any) -> bool:
+    """A missing value is NULL on Qt5, and None on Qt6."""
+    return value is None or (isinstance(value, QVariant) and value.isNull())
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """One input. Its layer's labels are the feature ids.
+
+    Attributes:
+        columns: the values of the fields that options name.
+        features: all of each row, if an output copies it.
+        heights: the z of a layer that is held as coordinates.
+    """
+
+    layer: Layer
+    crs: Any
+    fields: Any = field(default_factory=QgsFields)
+    wkb_type: Any = QgsWkbTypes.Type.PointZ
+    columns: dict[str, list[Any]] = field(default_factory=dict)
+    features: list[Any] = field(default_factory=list)
+    heights: Array | None = None
+
+    def values(self, name: str) -> list[Any]:
+        return [None if is_null(value) else value for value in self.columns[name]]
+
+    def numbers(self, name: str) -> Array:
+        """A float for each row; NaN if it is missing."""
+        values = self.columns[name]
+        if not set(map(type, values)) <= {float, int}:
+            return self.layer.numbers(np.fromiter(self.values(name), object), f"The field {name!r}")
+        return self.layer.numbers(values, f"The field {name!r}")
+
+    def groups(self, name: str) -> Array:
+        """A number for each distinct value, in order of appearance. NULL is a value too."""
+        seen: dict[Any, int] = {}
+        keys = (repr(v) if isinstance(v, list | dict) else v for v in self.values(name))
+        return np.array([seen.setdefault(key, len(seen)) for key in keys], np.intp)
+
+
+def _as_points(blobs: list[bytes]) -> tuple[Array, Array | None] | None:
+    """The positions and heights, if every row is a single point of one type or is missing."""
+    present = list(filter(None, blobs))
+    header = present[0][:_HEADER] if present else b""
+    if header not in _POINT_HEADERS or len(set(map(len, present))) > 1:
+        return None
+    raw = np.frombuffer(b"".join(present), np.uint8).reshape(len(present), -1)
+    if (raw[:, :_HEADER] != raw[0, :_HEADER]).any():
+        return None
+    numbers = np.ascontiguousarray(raw[:, _HEADER:]).view("<f8")
+    placed = np.full((len(blobs), numbers.shape[1]), np.nan)
+    placed[np.fromiter(map(bool, blobs), bool, len(blobs))] = numbers
+    return placed[:, :2].copy(), placed[:, 2].copy() if _POINT_HEADERS[header] else None
+
+
+def _plain(blob: bytes) -> bytes | None:
+    """WKB without the curves and measures that shapely does not take."""
+    if not blob:
+        return None
+    code = int.from_bytes(blob[1:_HEADER], "little")
+    if code <= _LAST_SIMPLE_Z_TYPE and code % 1000 <= _LAST_SIMPLE_TYPE:
+        return blob
+    geometry = QgsGeometry()
+    geometry.fromWkb(blob)
+    geometry.convertToStraightSegment()
+    geometry.get().dropMValue()
+    return bytes(geometry.asWkb())
+
+
+def _as_shapes(blobs: list[bytes], name: str, ids: list[int]) -> Array:
+    shapes = np.empty(len(blobs), object)
+    for start in range(0, len(blobs), BATCH):
+        batch = np.array([_plain(blob) for blob in blobs[start : start + BATCH]], object)
+        shapes[start : start + BATCH] = shapely.from_wkb(batch, on_invalid="ignore")
+        report(0.0)
+    broken = [row for row in np.flatnonzero(shapely.is_missing(shapes)) if blobs[row]]
+    if broken:
+        raise InputError(
+            f"The geometry of the {name} cannot be read in {name_rows(broken, ids)}. "
+            'Run "Fix geometries" on the layer first.'
+        )
+    return shapes
+
+
+def _field_index(fields: Any, wanted: str, name: str) -> int:
+    index: int = fields.lookupField(wanted)
+    if index < 0:
+        raise InputError(
+            f"There is no field {wanted!r} in the {name}. "
+            f"The fields are: {', '.join(fields.names()) or 'none'}."
+        )
+    return index
+
+
+def read_table(source: Any, name: str, wanted: Sequence[str], *, keep: bool) -> Table:
+    """A source's geometry and the fields `wanted`; with `keep`, its whole features too."""
+    fields, request = source.fields(), QgsFeatureRequest()
+    places = {column: _field_index(fields, column, name) for column in wanted}
+    if not keep:
+        request.setSubsetOfAttributes(list(places.values()))
+    # The library repairs invalid polygons and says so, where QGIS would stop or drop them.
+    stream = source.getFeatures(
+        request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    )
+    columns: dict[str, list[Any]] = {column: [] for column in places}
+    blobs: list[bytes] = []
+    ids: list[int] = []
+    features: list[Any] = []
+    expected = max(1, source.featureCount())
+    while batch := list(islice(stream, BATCH)):
+        blobs += [feature.geometry().asWkb().data() for feature in batch]
+        ids += [feature.id() for feature in batch]
+        for column, place in places.items():
+            columns[column] += [feature.attribute(place) for feature in batch]
+        if keep:
+            features += batch
+        report(min(1.0, len(ids) / expected))
+    shapes, heights = _as_points(blobs) or (_as_shapes(blobs, name, ids), None)
+    crs = source.sourceCrs() if source.sourceCrs().isValid() else None
+    layer = Layer(shapes, name, ids)
+    return Table(layer, crs, fields, source.wkbType(), columns, features, heights)

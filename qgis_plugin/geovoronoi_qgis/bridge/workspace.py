@@ -1,0 +1,79 @@
+"""Bringing a job's inputs to one CRS, and choosing its space."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..library.analysis.layers import Layer
+from ..library.analysis.lengths import unit_name
+from ..library.analysis.reprojection import move_vertices, reproject
+from ..library.analysis.space import Space, warn_if_degrees
+from ..library.core.errors import InputError
+from ..library.core.feedback import warn
+from .crs import graticule_of, is_same, plane_crs, space_for, transformation
+from .tables import Table
+
+
+class Workspace:
+    """One job's inputs in the CRS of the main one; or of another, if that has none."""
+
+    def __init__(
+        self,
+        context: Any,
+        main: Table,
+        *others: Table | None,
+        demand: Table | None = None,
+        work_crs: Any = None,
+        unit: float | None = None,
+    ) -> None:
+        self.context, self.main, self._work_crs = context, main, work_crs
+        tables = [main, *(table for table in (*others, demand) if table is not None)]
+        self._known = next((table for table in tables if table.crs is not None), None)
+        self.crs = None if self._known is None else self._known.crs
+        self._layers = {table: self._bring(table) for table in tables}
+        if self.crs is not None:
+            # Stray demand is in no zone, so it has no say in where the plane touches the ground.
+            layers = [layer for table, layer in self._layers.items() if table is not demand]
+            self.space = space_for(self.crs, work_crs, layers, context)
+        elif work_crs is not None:
+            raise InputError(f"WORK_CRS needs the {main.layer.name} to have a CRS. Set it.")
+        elif unit is not None:  # a file that has no CRS but gives its unit, in metres
+            self.space = Space(unit_name(unit), unit)
+        else:
+            warn_if_degrees(main.layer)
+            self.space = Space()
+
+    def _bring(self, table: Table) -> Layer:
+        if self._known is None:
+            return table.layer
+        if table.crs is None:
+            name, lender = table.layer.name, self._known.layer.name
+            warn(f"There is no CRS on the {name}: that of the {lender} is used.")
+        own = self.crs if table.crs is None else table.crs
+        if graticule := graticule_of(own):
+            graticule.check(table.layer)
+        if is_same(own, self.crs):
+            return table.layer
+        graticule = graticule_of(self.crs)
+        move = transformation(own, self.crs, self.context)
+        return reproject(table.layer, move, graticule.wrap if graticule else None)
+
+    @property
+    def plane_crs(self) -> Any:
+        """What rasters and meshes are written in."""
+        return plane_crs(self.crs, self._work_crs, self.space)
+
+    def layer(self, table: Table) -> Layer:
+        """A table's geometry in the job's CRS. The table may come after the space was chosen."""
+        if table not in self._layers:
+            self._layers[table] = self._bring(table)
+        return self._layers[table]
+
+    def optional_layer(self, table: Table | None) -> Layer | None:
+        return None if table is None else self.layer(table)
+
+    def layer_with_heights(self, table: Table) -> Layer:
+        """As `layer`, but moved vertex by vertex, so that each keeps its z."""
+        if self.layer(table) is table.layer or table.layer.is_coordinates:
+            return self.layer(table)
+        return move_vertices(table.layer, transformation(table.crs, self.crs, self.context))

@@ -1,0 +1,124 @@
+"""How outputs look when they are loaded into a project."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from qgis import core
+from qgis.PyQt.QtGui import QColor
+
+Style = Callable[[Any], None]
+
+_TERRAIN = ("#3f7f5f", "#8fbc6f", "#ecdf9b", "#c4975c", "#8c6248", "#f5f2ee")
+# Steps of the golden angle keep hues apart however many zones there are.
+_ZONE_COLOUR = "color_hsva(floor(abs($id) * 137.508) % 360, 35 + abs($id) % 3 * 12, 92, 200)"
+
+
+class _Styler(core.QgsProcessingLayerPostProcessorInterface):
+    """QGIS calls this on the main thread, once the layer is loaded."""
+
+    def __init__(self, style: Style) -> None:
+        super().__init__()
+        self._style = style
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        self._style(layer)
+        layer.triggerRepaint()
+
+
+def style_on_load(context: Any, destination: str, style: Style) -> None:
+    if context.willLoadLayerOnCompletion(destination):
+        styler = _Styler(style)
+        # QGIS owns the C++ half alone. Without a reference, the Python half is collected.
+        _stylers.append(styler)
+        context.layerToLoadOnCompletionDetails(destination).setPostProcessor(styler)
+
+
+_stylers: list[_Styler] = []
+
+
+def _draw_with(layer: Any, symbol: Any) -> None:
+    layer.setRenderer(core.QgsSingleSymbolRenderer(symbol))
+
+
+def _fill(colour: str, outline: str, width: float) -> Any:
+    return core.QgsFillSymbol.createSimple(
+        {"color": colour, "outline_color": outline, "outline_width": str(width)}
+    )
+
+
+def zones(layer: Any) -> None:
+    symbol = _fill("124,192,224,200", "60,70,85", 0.2)
+    symbol.symbolLayer(0).setDataDefinedProperty(
+        core.QgsSymbolLayer.Property.PropertyFillColor,
+        core.QgsProperty.fromExpression(_ZONE_COLOUR),
+    )
+    _draw_with(layer, symbol)
+
+
+def gaps(layer: Any) -> None:
+    _draw_with(layer, _fill("130,130,130,110", "90,90,90", 0.2))
+
+
+def circles(layer: Any) -> None:
+    _draw_with(layer, _fill("214,69,51,35", "214,69,51", 0.4))
+
+
+def triangles(layer: Any) -> None:
+    _draw_with(layer, _fill("124,192,224,50", "39,55,74", 0.15))
+
+
+def picks(layer: Any) -> None:
+    look = {"name": "star", "color": "214,69,51", "outline_color": "white", "size": "5"}
+    _draw_with(layer, core.QgsMarkerSymbol.createSimple(look))
+
+
+def edges(layer: Any) -> None:
+    _draw_with(layer, core.QgsLineSymbol.createSimple({"color": "39,55,74", "width": "0.3"}))
+
+
+def contours(layer: Any) -> None:
+    _draw_with(layer, core.QgsLineSymbol.createSimple({"color": "150,95,50", "width": "0.2"}))
+
+
+def _terrain_ramp(low: float, high: float) -> Any:
+    high = high if high > low else low + 1
+    colours, last = [QColor(colour) for colour in _TERRAIN], len(_TERRAIN) - 1
+    stops = [core.QgsGradientStop(i / last, colours[i]) for i in range(1, last)]
+    ramp = core.QgsColorRampShader(
+        low, high, core.QgsGradientColorRamp(colours[0], colours[-1], False, stops)
+    )
+    heights = [low + (high - low) * i / last for i in range(last + 1)]
+    item = core.QgsColorRampShader.ColorRampItem
+    ramp.setColorRampItemList([item(z, colours[i], f"{z:g}") for i, z in enumerate(heights)])
+    return ramp
+
+
+def terrain_raster(low: float, high: float) -> Style:
+    def style(layer: Any) -> None:
+        shader = core.QgsRasterShader(low, high)
+        shader.setRasterShaderFunction(_terrain_ramp(low, high))
+        renderer = core.QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+        renderer.setClassificationMin(low)
+        renderer.setClassificationMax(high)
+        layer.setRenderer(renderer)
+
+    return style
+
+
+def terrain_mesh(low: float, high: float, crs: Any) -> Style:
+    """It also sets the CRS, which QGIS does not find in every mesh format."""
+
+    def style(layer: Any) -> None:
+        if crs is not None:
+            layer.setCrs(crs)
+        settings = layer.rendererSettings()
+        heights = settings.scalarSettings(0)
+        heights.setClassificationMinimumMaximum(low, high)
+        heights.setColorRampShader(_terrain_ramp(low, high))
+        settings.setScalarSettings(0, heights)
+        settings.setActiveScalarDatasetGroup(0)
+        layer.setRendererSettings(settings)
+
+    return style
