@@ -62,9 +62,12 @@ def unit_size(crs: Any) -> float:
 
 def height_unit(crs: Any) -> float | None:
     """The unit of a compound CRS's heights, in metres."""
-    if crs is None or not (reference := described(crs)).IsCompound():
+    if crs is None:
         return None
-    return float(reference.GetTargetLinearUnits("VERT_CS"))
+    reference = described(crs)
+    if crs.authid().startswith("EPSG:"):  # QGIS 3.22's WKT leaves the heights out
+        reference.SetFromUserInput(crs.authid())
+    return float(reference.GetTargetLinearUnits("VERT_CS")) if reference.IsCompound() else None
 
 
 def graticule_of(crs: Any) -> Graticule | None:

@@ -29,6 +29,7 @@ BATCH = 5_000
 _POINT_HEADERS = {  # little-endian WKB; and whether the third number is a height
     b"\x01\x01\x00\x00\x00": False,
     b"\x01\xe9\x03\x00\x00": True,
+    b"\x01\x01\x00\x00\x80": True,
     b"\x01\xd1\x07\x00\x00": False,
     b"\x01\xb9\x0b\x00\x00": True,
 }
@@ -100,16 +101,22 @@ def _plain(blob: bytes) -> bytes | None:
         return blob
     geometry = QgsGeometry()
     geometry.fromWkb(blob)
-    geometry.convertToStraightSegment()
-    geometry.get().dropMValue()
-    return bytes(geometry.asWkb())
+    # convertToStraightSegment leaves a curve type as it is if it happens to have no arc.
+    straight = geometry.constGet().segmentize()
+    straight.dropMValue()
+    return bytes(straight.asWkb())
 
 
 def _as_shapes(blobs: list[bytes], name: str, ids: list[int]) -> Array:
     shapes = np.empty(len(blobs), object)
     for start in range(0, len(blobs), BATCH):
         batch = np.array([_plain(blob) for blob in blobs[start : start + BATCH]], object)
-        shapes[start : start + BATCH] = shapely.from_wkb(batch, on_invalid="ignore")
+        try:
+            shapes[start : start + BATCH] = shapely.from_wkb(batch, on_invalid="ignore")
+        except NotImplementedError:
+            raise InputError(
+                f'The curves of the {name} cannot be read. Run "Segmentize" on the layer first.'
+            ) from None
         report(0.0)
     broken = [row for row in np.flatnonzero(shapely.is_missing(shapes)) if blobs[row]]
     if broken:
