@@ -45,9 +45,10 @@ class TinMesh(Algorithm):
         from ..library.analysis.terrain.triangles import sloped_triangles
         from ..library.core.feedback import stage
 
-        tin, path = build_tin(job, 0.0, 0.6), job["OUTPUT"]
-        job.figure("PLAN_AREA", tin.terrain.areas[0])
-        job.figure("SURFACE_AREA", tin.terrain.areas[1])
+        tin, path = build_tin(job, 0.0, 0.5), job["OUTPUT"]
+        with stage(0.5, 0.6, "Measuring"):
+            job.figure("PLAN_AREA", tin.terrain.areas[0])
+            job.figure("SURFACE_AREA", tin.terrain.areas[1])
         if job["TRIANGLES"]:
             with stage(0.6, 0.7):
                 job.output("TRIANGLES", sloped_triangles(tin.terrain), tin.work)

@@ -126,8 +126,11 @@ def build_tin(job: Job, start: float, end: float, name: str = "INPUT") -> Tin:
     has_mesh = job[f"{prefix}MESH"] is not None
     if has_mesh == (job[name] is not None):
         raise InputError(f"Give either a layer in {name} or a file in {prefix}MESH.")
-    with stage(start, end, "Triangulating"):
+    built = start + 0.85 * (end - start)
+    with stage(start, built, "Triangulating"):
         tin = _from_mesh(job, prefix) if has_mesh else _from_points(job, name, prefix)
+    with stage(built, end):  # made on first use, these would fill the bar of whatever uses them
+        _ = tin.terrain.field, tin.terrain.kept.bounds
     if not prefix:
         job.state_unit(tin.work)
     return tin
