@@ -5,9 +5,12 @@ This module has to load on Python 3.9 and without shapely, since it explains tho
 
 from __future__ import annotations
 
+import ctypes
 import importlib
 import importlib.util
+import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from qgis.core import QgsApplication
@@ -15,6 +18,8 @@ from qgis.core import QgsApplication
 PACKAGES = ("shapely", "numba")
 OLDEST_PYTHON = (3, 10)
 OLDEST_NUMPY = (1, 24)
+# A mark on shapely itself, which stays loaded when this plugin is updated or reloaded.
+_DEEPLY_BOUND = "_geovoronoi_deeply_bound"
 
 
 def numpy_release() -> tuple[int, int]:
@@ -42,6 +47,45 @@ def prepare() -> None:
         if folder.is_dir() and str(folder) not in sys.path:
             sys.path.insert(0, str(folder))
             importlib.invalidate_caches()
+    if folder_for("shapely").is_dir():
+        with suppress(ImportError):  # `problem` reports it.
+            load_shapely()  # Now, or another plugin could import this copy the ordinary way.
+
+
+def load_shapely() -> None:
+    """Import shapely so that it calls its own GEOS.
+
+    On Linux the GEOS that QGIS links to takes precedence over the one in shapely's wheel, and a
+    mix of two releases crashes. Deep binding makes the wheel look in its own libraries first.
+    """
+    if "shapely" in sys.modules or not hasattr(os, "RTLD_DEEPBIND") or not _is_linux_wheel():
+        importlib.import_module("shapely")
+        return
+    usual = sys.getdlopenflags()
+    sys.setdlopenflags(usual | os.RTLD_DEEPBIND)
+    try:
+        setattr(importlib.import_module("shapely"), _DEEPLY_BOUND, True)
+    finally:
+        sys.setdlopenflags(usual)
+
+
+def _is_linux_wheel() -> bool:
+    spec = importlib.util.find_spec("shapely")
+    if sys.platform != "linux" or spec is None or spec.origin is None:
+        return False
+    return any(Path(spec.origin).parent.parent.glob("[Ss]hapely.libs"))
+
+
+def _mixes_two_geos() -> bool:
+    """Whether a wheel was imported the ordinary way, beside QGIS's GEOS of another release."""
+    if hasattr(sys.modules["shapely"], _DEEPLY_BOUND) or not _is_linux_wheel():
+        return False
+    hosts_version = getattr(ctypes.CDLL(None), "GEOSversion", None)
+    if hosts_version is None:  # A PyQGIS script, where each library keeps to its own.
+        return False
+    hosts_version.restype = ctypes.c_char_p
+    own = "{}.{}.".format(*sys.modules["shapely"].geos_version)
+    return not hosts_version().decode().startswith(own)
 
 
 def host_problem() -> str | None:
@@ -72,9 +116,15 @@ def problem() -> str | None:
     prepare()
     if finds_shapely_2():
         try:
-            importlib.import_module("shapely")
+            load_shapely()
         except ImportError as error:
             return f"shapely is installed but does not load ({error}). Reinstall it."
+        if _mixes_two_geos():
+            return (
+                "Another plugin has loaded a shapely from pip whose GEOS clashes with QGIS's, and "
+                'using it could crash QGIS. Remove that copy ("pip uninstall shapely"), restart '
+                'QGIS, and run "Install libraries" if these tools ask for it.'
+            )
         return None
     if folder_for("shapely").is_dir():
         return (
