@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint bench wheel
+.PHONY: demo test lint bench wheel plugin
 
 # Which airport serves which part of Greece, and how many people.
 demo: $(VENV)/.has-package
@@ -30,6 +30,10 @@ bench: $(VENV)/.has-bench
 
 wheel: $(VENV)/.has-dev
 	$(BIN)/python -m build --wheel
+
+# The zip for QGIS, in dist/. It needs no virtual environment.
+plugin:
+	$(PYTHON) qgis_plugin/build.py
 
 $(VENV)/.created:
 	$(PYTHON) -m venv $(VENV)

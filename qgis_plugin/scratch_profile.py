@@ -1,0 +1,84 @@
+"""The built plugin in a throwaway profile of the system's QGIS, for tests and benchmarks."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import subprocess
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from .build import PLUGIN, build
+
+TIMEOUT = 600
+
+
+class QgisFailed(Exception):
+    """A QGIS process ended with an error. The message is what it printed."""
+
+
+def find_qgis_process() -> Path | None:
+    # Debian 12's wrapper script passes an option that its own program refuses.
+    found = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
+    return Path(found) if found else None
+
+
+class ScratchProfile:
+    def __init__(self, home: Path) -> None:
+        program = find_qgis_process()
+        if program is None:
+            raise QgisFailed("qgis_process is not on the PATH.")
+        self.program, self.python = program, program.with_name("python3")
+        self.home = home
+        self.folder = home / "data/QGIS/QGIS3/profiles/default"
+        self.system_packages = home / "system_packages"  # Importable, behind the profile's.
+        self.system_packages.mkdir(parents=True)
+        self.zip = build(home)
+        with zipfile.ZipFile(self.zip) as archive:
+            archive.extractall(self.folder / "python/plugins")
+        self.configure()
+
+    def configure(self, **processing_settings: str) -> None:
+        """Enable the plugin, with these Processing settings and no others."""
+        lines = ["[PythonPlugins]", "processing=true", f"{PLUGIN.name}=true", "[Processing]"]
+        lines += [f"Configuration\\{name}={value}" for name, value in processing_settings.items()]
+        (self.folder / "QGIS").mkdir(exist_ok=True)
+        (self.folder / "QGIS/QGIS3.ini").write_text("\n".join(lines) + "\n")
+
+    @property
+    def environment(self) -> dict[str, str]:
+        """QGIS embeds the first Python on the PATH, so a virtual environment must not show."""
+        foreign = ("PYTHON", "VIRTUAL_ENV", "GEOVORONOI_", "QGIS_", "PROJ_", "GDAL_")
+        return {name: text for name, text in os.environ.items() if not name.startswith(foreign)} | {
+            "PATH": f"{self.program.parent}{os.pathsep}{os.environ['PATH']}",
+            "PYTHONPATH": str(self.system_packages),
+            "QT_QPA_PLATFORM": "offscreen",
+            "XDG_DATA_HOME": str(self.home / "data"),
+            "XDG_CONFIG_HOME": str(self.home / "config"),
+            "GEOVORONOI_CACHE": str(self.home / "kernels"),
+        }
+
+    def call(self, *command: object) -> str:
+        done = subprocess.run(
+            [str(word) for word in command],
+            env=self.environment,
+            cwd=self.home,
+            capture_output=True,
+            text=True,
+            timeout=TIMEOUT,
+        )
+        if done.returncode:
+            raise QgisFailed(f"Exit code {done.returncode}\n{done.stdout}\n{done.stderr}")
+        return done.stdout
+
+    def ask(self, *words: object) -> Any:
+        """The JSON answer of `qgis_process`."""
+        text = self.call(self.program, "--json", *words)
+        return json.JSONDecoder().raw_decode(text, text.index("{"))[0]
+
+    def run(self, algorithm: object, **parameters: object) -> Any:
+        """Run an algorithm or a model file. The answer has its `results` and its `log`."""
+        values = [f"{name}={value}" for name, value in parameters.items()]
+        return self.ask("run", algorithm, "--", *values)

@@ -1,0 +1,150 @@
+"""Through `qgis_process`, every algorithm gives what the Python API gives. Add a row to CASES."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+import rasterio
+import shapely
+
+import geovoronoi_tools as gvt
+
+pytestmark = pytest.mark.filterwarnings("ignore::geovoronoi_tools.DataWarning")
+
+SURFACE = {"INPUT": "heights", "Z": "elevation", "BREAKLINES": "road", "BOUNDARY": "plot"}
+DEMAND = {"DEMAND": "towns", "DEMAND_WEIGHT": "population"}
+
+
+def call(function, *positional):
+    """The API call that has the algorithm's parameters as its keywords."""
+
+    def outputs(given):
+        keywords = {name.lower(): value for name, value in given.items() if name not in positional}
+        return {"OUTPUT": function(*(given[name] for name in positional), **keywords)}
+
+    return outputs
+
+
+def tin(given):
+    keywords = {name.lower(): given[name] for name in SURFACE if name != "INPUT"}
+    return gvt.Tin.from_points(given["INPUT"], **keywords)
+
+
+# algorithm: its parameters, in which a name from `layers` stands for that layer; and a function
+# from them to the expected outputs, each a table, a (cells, grid) pair or a Tin.
+CASES = {
+    "serviceareas": (
+        {"INPUT": "airports", "STUDY_AREA": "greece", "MAX_DISTANCE": 90_000, **DEMAND},
+        call(gvt.service_areas, "INPUT"),
+    ),
+    "nearestfacility": (
+        {"INPUT": "towns", "SITES": "airports", "K": 2, "MAX_DISTANCE": 60_000, "SITE_ID": "iata"},
+        call(gvt.nearest_facility, "INPUT"),
+    ),
+    "sitingcandidates": (
+        {"INPUT": "airports", "STUDY_AREA": "greece", "COUNT": 4, "MODE": "sequential", **DEMAND},
+        call(gvt.siting_candidates, "INPUT"),
+    ),
+    "enclosingcircle": ({"INPUT": "towns"}, call(gvt.enclosing_circle, "INPUT")),
+    "delaunay": ({"INPUT": "airports", "WORK_CRS": "EPSG:32634"}, call(gvt.delaunay, "INPUT")),
+    "proximitygraph": ({"INPUT": "towns", "KIND": "mst"}, call(gvt.proximity_graph, "INPUT")),
+    "tintoraster": (
+        {**SURFACE, "PIXEL_SIZE": 200, "METHOD": "natural"},
+        lambda given: {"OUTPUT": tin(given).to_grid(200, method="natural")},
+    ),
+    "tinmesh": (SURFACE, lambda given: {"OUTPUT": tin(given), "TRIANGLES": tin(given).triangles()}),
+    "tincontours": (
+        {**SURFACE, "INTERVAL": 100, "BASE": 25},
+        lambda given: {"OUTPUT": tin(given).contours(100, base=25)},
+    ),
+    "tinheights": (
+        {**SURFACE, "FEATURES": "trail"},
+        lambda given: {
+            "OUTPUT": tin(given).drape(given["FEATURES"]),
+            "PROFILE": tin(given).profile(given["FEATURES"]),
+        },
+    ),
+    "tinvolume": (
+        {**SURFACE, "BASE": 500, "POLYGONS": "plot"},
+        lambda given: {"OUTPUT": tin(given).volume(500, given["POLYGONS"])},
+    ),
+}
+
+
+@pytest.fixture(scope="module")
+def layers(sample_data, tmp_path_factory):
+    """GeoPackages of the sample data, and of some shapes on its terrain."""
+
+    def shape(geometry):
+        return gpd.GeoDataFrame({"name": ["one"]}, geometry=[geometry], crs=32616)
+
+    frames = {
+        "airports": gvt.read_points(sample_data / "airports.csv"),
+        "towns": gvt.read_points(sample_data / "towns.csv"),
+        "greece": gpd.read_file(sample_data / "greece.geojson"),
+        "heights": gpd.read_file(sample_data / "spot_heights.gpkg"),
+        "road": shape(shapely.LineString([(738e3, 4046e3, 400), (750e3, 4057e3, 450)])),
+        "plot": shape(shapely.Point(745e3, 4052e3).buffer(6000)),
+        "trail": shape(shapely.LineString([(741e3, 4054e3), (748e3, 4050e3)])).to_crs(4326),
+    }
+    folder = tmp_path_factory.mktemp("layers")
+    for name, frame in frames.items():
+        frame.to_file(folder / f"{name}.gpkg")
+    return {name: folder / f"{name}.gpkg" for name in frames}
+
+
+def assert_same_table(path, expected):
+    found = gpd.read_file(path)
+    assert found.crs == expected.crs
+    assert len(found) == len(expected) > 0
+    # Where `fid` cannot be the key, because rows repeat, it is kept under another name.
+    columns = found.drop(columns=["geometry", "fid_1"], errors="ignore")
+    assert list(columns) == list(expected.drop(columns="geometry"))
+    for name, values in columns.items():
+        if pd.api.types.is_numeric_dtype(values):
+            wanted = expected[name].astype("Float64").to_numpy(float, na_value=np.nan)
+            np.testing.assert_allclose(values, wanted, rtol=1e-7, atol=1e-6, err_msg=name)
+        else:
+            assert values.fillna("").tolist() == expected[name].fillna("").tolist(), name
+    ours, theirs = (
+        shapely.get_coordinates(shapely.normalize(table.geometry.values), include_z=True)
+        for table in (found, expected)
+    )
+    np.testing.assert_allclose(ours, theirs, rtol=1e-9)
+
+
+def assert_same_raster(path, expected):
+    cells, grid = expected
+    with rasterio.open(path) as raster:
+        assert raster.crs == "EPSG:32616"
+        assert raster.transform[:6] == (grid.cell_size, 0, grid.left, 0, -grid.cell_size, grid.top)
+        np.testing.assert_allclose(raster.read(1, masked=True).filled(np.nan), cells, rtol=1e-6)
+
+
+def assert_same_mesh(path, expected):
+    found = gvt.Tin.read(path)
+    assert (found.crs, len(found.faces)) == (expected.crs, len(expected.faces))
+    assert found.volume(0).above == pytest.approx(expected.volume(0).above, rel=1e-9)
+
+
+KINDS = {
+    gpd.GeoDataFrame: (".gpkg", assert_same_table),
+    tuple: (".tif", assert_same_raster),
+    gvt.Tin: (".2dm", assert_same_mesh),
+}
+
+
+def test_no_algorithm_is_missing_from_the_table(first_start):
+    assert first_start.algorithms == {*CASES, "installlibraries"}
+
+
+@pytest.mark.parametrize("algorithm", CASES)
+def test_an_algorithm_agrees_with_the_python_api(algorithm, profile, layers, tmp_path):
+    parameters, api = CASES[algorithm]
+    files = {name: layers[value] for name, value in parameters.items() if value in layers}
+    frames = {name: gpd.read_file(path, fid_as_index=True) for name, path in files.items()}
+    expected = api(parameters | frames)
+    outputs = {name: tmp_path / (name + KINDS[type(expected[name])][0]) for name in expected}
+    profile.run(f"geovoronoi:{algorithm}", **parameters | files | outputs)
+    for name, wanted in expected.items():
+        KINDS[type(wanted)][1](outputs[name], wanted)
