@@ -6,12 +6,12 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 import zipfile
 from pathlib import Path
 from typing import Any
 
-from .build import PLUGIN, build
-
+BUILD_SCRIPT = Path(__file__).with_name("build.py")
 TIMEOUT = 600
 
 
@@ -35,14 +35,14 @@ class ScratchProfile:
         self.folder = home / "data/QGIS/QGIS3/profiles/default"
         self.system_packages = home / "system_packages"  # Importable, behind the profile's.
         self.system_packages.mkdir(parents=True)
-        self.zip = build(home)
-        with zipfile.ZipFile(self.zip) as archive:
+        built = self.call(sys.executable, BUILD_SCRIPT, home).strip()
+        with zipfile.ZipFile(built) as archive:
             archive.extractall(self.folder / "python/plugins")
         self.configure()
 
     def configure(self, **processing_settings: str) -> None:
         """Enable the plugin, with these Processing settings and no others."""
-        lines = ["[PythonPlugins]", "processing=true", f"{PLUGIN.name}=true", "[Processing]"]
+        lines = ["[PythonPlugins]", "processing=true", "geovoronoi_qgis=true", "[Processing]"]
         lines += [f"Configuration\\{name}={value}" for name, value in processing_settings.items()]
         (self.folder / "QGIS").mkdir(exist_ok=True)
         (self.folder / "QGIS/QGIS3.ini").write_text("\n".join(lines) + "\n")

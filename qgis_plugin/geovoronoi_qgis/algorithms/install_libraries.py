@@ -26,7 +26,7 @@ REQUIREMENTS = {"shapely": "shapely>=2.0", "numba": "numba>=0.59"}
 POLL_MILLISECONDS = 200
 
 
-class InstallLibraries(QgsProcessingAlgorithm):  # type: ignore[misc]
+class InstallLibraries(QgsProcessingAlgorithm):
     def createInstance(self) -> InstallLibraries:
         return type(self)()
 
