@@ -164,7 +164,7 @@ def _answer_queries(
 
 def _hierarchy(points: Array) -> tuple[Graph, Array, Array]:
     """The graph of all levels, each node's node below, and each point's representative."""
-    random = np.random.default_rng(len(points))
+    generator = np.random.default_rng(len(points))
     positions, degrees, neighbors, below = [], [], [], [np.full(len(points), NONE)]
     first_node = 0
     while True:
@@ -178,7 +178,8 @@ def _hierarchy(points: Array) -> tuple[Graph, Array, Array]:
         elif len(points) == 1:
             break
         distinct = np.flatnonzero(triangulation.representative == np.arange(len(points)))
-        sample = np.sort(random.choice(distinct, 1 + len(distinct) // _LEVEL_RATIO, replace=False))
+        size = 1 + len(distinct) // _LEVEL_RATIO
+        sample = np.sort(generator.choice(distinct, size, replace=False))
         below.append(sample + first_node)
         first_node += len(points)
         points = points[sample]

@@ -189,9 +189,7 @@ def _chosen_name(path: Path, names: list[str], wanted: str | None) -> str:
     if not names:
         raise ValueError("it has no surface")
     if not wanted and len(names) > 1:
-        raise InputError(
-            f"{path} has {len(names)} surfaces: {listed}. Choose one with surface=."
-        )
+        raise InputError(f"{path} has {len(names)} surfaces: {listed}. Choose one with surface=.")
     name = wanted or names[0]
     if name not in names:
         raise InputError(f"{path} has no surface {name!r}. Choose from: {listed}.")
