@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import core as core
+    from .adapter.edges import voronoi_edges as voronoi_edges
     from .adapter.graphs import proximity_graph as proximity_graph
     from .adapter.nearest import nearest_facility as nearest_facility
     from .adapter.siting import circles as circles
@@ -39,6 +40,7 @@ _HOMES = {
     "nearest_facility": "adapter.nearest",
     "read_points": "io.layers",
     "service_areas": "adapter.zones",
+    "voronoi_edges": "adapter.edges",
     "uncovered_land": "adapter.zones",
 }
 __all__ = ["core", *_HOMES]

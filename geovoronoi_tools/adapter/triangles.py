@@ -15,6 +15,7 @@ from .workspace import Workspace
 def delaunay(
     points: Any,
     *,
+    method: str = "incremental",
     site_id: str | None = None,
     work_crs: Any = None,
     progress: Progress | None = None,
@@ -31,4 +32,4 @@ def delaunay(
     ids = table.ids(site_id)
     with listening(progress):
         work = Workspace(table, work_crs=work_crs)
-        return work.frame(delaunay_triangles(work.layer(table), work.space), ids)
+        return work.frame(delaunay_triangles(work.layer(table), work.space, method), ids)

@@ -26,6 +26,7 @@ def service_areas(
     duplicates: str = "first",
     duplicate_tolerance: float | str = 0,
     islands: str = "nearest",
+    method: str = "incremental",
     site_id: str | None = None,
     work_crs: Any = None,
     progress: Progress | None = None,
@@ -50,6 +51,7 @@ def service_areas(
         duplicate_tolerance: sites within this distance of an earlier one are at its position.
         islands: "nearest" gives all land to the nearest site; "own" keeps a part of the study
             area that has sites for those alone.
+        method: the construction, one of `core.METHODS`. All give the same zones.
         site_id: the column that `same_as` takes its values from. By default, the index.
         work_crs: a projected CRS to measure in.
         progress: called with the fraction done and the step's name; return False to cancel.
@@ -70,6 +72,7 @@ def service_areas(
             islands=islands,
             max_distance=work.optional_length(max_distance, "max_distance"),
             duplicates=duplicates,
+            method=method,
             duplicate_tolerance=work.length(
                 duplicate_tolerance, "duplicate_tolerance", zero_allowed=True
             ),

@@ -8,12 +8,11 @@ import numpy as np
 import shapely
 
 from ..core.cells import Cells
-from ..core.diagram import dual_of
 from ..core.feedback import stage
 from ..core.hilbert import spatial_order
+from ..core.methods import build_diagram
 from ..core.points import Array, Box, bounds
 from ..core.ring_sets import Rings, farthest_vertex_distance
-from ..core.triangulation import triangulate_in_order
 from .clipping import clip, clip_polygons
 from .polygons import dissolve, merge, polygons_from, repair, single_parts
 from .space import Space
@@ -56,17 +55,20 @@ def cell_frame(region: Region, space: Space) -> Box:
 
 
 def uncut_cells(
-    xy: Array, region: Region, space: Space, reach: float | None = None, frame: Box | None = None
+    xy: Array,
+    region: Region,
+    space: Space,
+    reach: float | None = None,
+    frame: Box | None = None,
+    method: str = "incremental",
 ) -> Uncut:
     """Cells that cover the region. `frame` saves working out its `cell_frame` again."""
     flat = space.to_plane(xy)
     with stage(0.0, 0.1, "Triangulating"):
         order = spatial_order(flat)
         flat = flat.take(order, axis=0)
-    with stage(0.1, 0.6, "Triangulating"):
-        triangulation = triangulate_in_order(flat)
-    with stage(0.6, 0.8, "Building cells"):
-        diagram = dual_of(triangulation)
+    with stage(0.1, 0.8):
+        diagram = build_diagram(flat, method, is_ordered=True)
     with stage(0.8, 1.0, "Building cells"):
         frame = frame or cell_frame(region, space)
         frame = frame if reach is None else frame_around(frame, bounds(flat))
@@ -78,10 +80,14 @@ def uncut_cells(
     return Uncut(order, diagram.representative, cells, *moved)
 
 
-def nearest_zones(xy: Array, region: Region, space: Space, reach: float | None = None) -> Zones:
+def nearest_zones(
+    xy: Array, region: Region, space: Space, reach: float | None = None, method: str = "incremental"
+) -> Zones:
     """The part of the region that is nearest to each position, and within `reach` of it."""
     with stage(0.0, 0.45):
-        order, representative, cells, rings, source = uncut_cells(xy, region, space, reach)
+        order, representative, cells, rings, source = uncut_cells(
+            xy, region, space, reach, method=method
+        )
     ordered = xy.take(order, axis=0)
     with stage(0.45, 0.95, "Cutting to the study area"):
         if source is None:

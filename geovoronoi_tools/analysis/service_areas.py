@@ -36,6 +36,7 @@ class ZoneRules:
     max_distance: float | None = None
     duplicates: str = "first"
     duplicate_tolerance: float = 0.0
+    method: str = "incremental"
 
     def __post_init__(self) -> None:
         require_choice("islands", self.islands, ISLANDS)
@@ -85,7 +86,9 @@ def _cut_zones(xy: Array, territories: list[Territory], space: Space, rules: Zon
         if len(members) == 0:
             continue
         with stage(ends[i], ends[i + 1]):
-            zones = nearest_zones(xy.take(members, axis=0), region, space, rules.max_distance)
+            zones = nearest_zones(
+                xy.take(members, axis=0), region, space, rules.max_distance, rules.method
+            )
         found.append(zones._replace(site=members[zones.site], holder=members[zones.holder]))
     if not found:
         raise InputError("No site is in any district. Check the CRS of both layers.")

@@ -41,7 +41,7 @@ class Space:
         """From the plane to the layers' CRS, for shapes within the extent; None if they are one."""
         return None
 
-    def shapes_from_plane(self, shapes: Array) -> Array:
+    def shapes_from_plane(self, shapes: Array, near: Region | None = None) -> Array:
         """Geometries that were made in the plane, in the layers' CRS."""
         return shapes
 
@@ -146,9 +146,9 @@ class ProjectedSpace(Space):
     def way_back(self, extent: Box, near: Region | None = None) -> Bend:
         return Bend(self.inverse, self.scale * _diagonal(extent), self._wrap_round(near))
 
-    def shapes_from_plane(self, shapes: Array) -> Array:
+    def shapes_from_plane(self, shapes: Array, near: Region | None = None) -> Array:
         coords = shapely.get_coordinates(shapes)
-        return self.way_back(bounds(coords)).shapes(shapes) if len(coords) else shapes
+        return self.way_back(bounds(coords), near).shapes(shapes) if len(coords) else shapes
 
     def beside(self, xy: Array, region: Region) -> Array:
         wrap = self._wrap_round(region)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.feedback import stage, warn
+from ..core.methods import triangulate
 from ..core.points import Array
 from ..core.ring_sets import Rings
-from ..core.triangulation import delaunay
 from .layers import Layer
 from .polygons import polygons_from
 from .results import Result
@@ -23,12 +23,12 @@ def triangle_polygons(vertices: Array, triangles: Array) -> Array:
     return polygons_from(Rings(coords, 4 * np.arange(count + 1), np.arange(count)), count)
 
 
-def delaunay_triangles(points: Layer, space: Space) -> Result:
+def delaunay_triangles(points: Layer, space: Space, method: str = "incremental") -> Result:
     """The triangles, counter-clockwise, with the rows of their corners."""
     xy, rows = points.points("they are in no triangle")
     xy = space.to_plane(xy)
     with stage(0.0, 0.3):
-        triangulation = delaunay(xy)
+        triangulation = triangulate(xy, method)
     repeats = np.unique(rows[triangulation.representative != np.arange(len(xy))])
     if len(repeats):
         warn(

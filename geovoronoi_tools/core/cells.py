@@ -199,7 +199,7 @@ def _trace_cells(
             tangled[site] = 0 if is_simple_fan(ring, size) else 1
 
 
-def _checked_frame(box: Box) -> _Frame:
+def checked_frame(box: Box) -> _Frame:
     try:
         frame = _Frame(*(float(side) for side in box))
     except (TypeError, ValueError):
@@ -213,7 +213,7 @@ def _checked_frame(box: Box) -> _Frame:
 
 def close_cells(diagram: VoronoiDiagram, box: Box, reach: float | None) -> Cells:
     """See `VoronoiDiagram.cells`."""
-    frame, count = _checked_frame(box), len(diagram.sites)
+    frame, count = checked_frame(box), len(diagram.sites)
     edges = _Edges(
         diagram.sites, diagram.vertices, diagram.cell_start, diagram.destination, diagram.neighbor
     )

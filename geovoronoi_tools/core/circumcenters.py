@@ -20,7 +20,7 @@ _POSITION_SLACK = 4 * EPSILON
 
 
 @kernel
-def _exact_center_offset(
+def exact_center_offset(
     ax: float, ay: float, bx: float, by: float, cx: float, cy: float
 ) -> tuple[float, float]:
     arena = new_floats(ARENA_SIZE)
@@ -55,7 +55,7 @@ def circumcenter(
     uu, vv, cross = ux * ux + uy * uy, vx * vx + vy * vy, ux * vy - uy * vx
     if cross * cross > _FLATTEST_SINE_SQUARED * uu * vv:
         return ax + (vy * uu - uy * vv) / (2.0 * cross), ay + (ux * vv - vx * uu) / (2.0 * cross)
-    dx, dy = _exact_center_offset(ax, ay, bx, by, cx, cy)
+    dx, dy = exact_center_offset(ax, ay, bx, by, cx, cy)
     return ax + dx, ay + dy
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from .jit import Floats, Ints, kernel, run
 from .mesh import NONE
+from .methods import delaunay
 from .points import Array
 from .stars import stars_of
-from .triangulation import delaunay
 
 
 @kernel

@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from .cells import Cells, close_cells
+from .cells import Cells, checked_frame, close_cells
 from .circumcenters import circumcenters, merged_centers
-from .feedback import Progress, listening, stage
+from .feedback import stage
 from .mesh import NONE
 from .points import Array, Box, offsets_of
-from .stars import stars_of
-from .triangulation import Triangulation, delaunay
+from .stars import Stars, stars_of
+from .triangulation import Triangulation
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +72,71 @@ class VoronoiDiagram:
         twin[pairs] = pairs[:, ::-1]
         return twin
 
+    @cached_property
+    def _arrivals(self) -> tuple[Array, Array]:
+        """The half-edges in order of their destinations, and where each vertex's start."""
+        order = np.argsort(self.destination, kind="stable")
+        return order, np.searchsorted(self.destination[order], np.arange(len(self.vertices) + 1))
+
+    @cached_property
+    def radius(self) -> Array:
+        """The radius of each vertex's empty circle."""
+        order, start = self._arrivals
+        on_circle = self.sites[self.site[order[np.minimum(start[:-1], len(order) - 1)]]]
+        return np.asarray(np.hypot(*(self.vertices - on_circle).T))
+
+    @cached_property
+    def hull(self) -> Array:
+        """The sites with unbounded cells, as `Triangulation.hull` lists them."""
+        rows = np.unique(self.site[self.destination == NONE])
+        rows = rows if len(rows) else self.representative[:1]
+        rows = rows[np.lexsort(self.sites[rows].T[::-1])]
+        if len(self.vertices):
+            for i in range(1, len(rows)):
+                rows[i] = self.neighbor[self.cell_start[rows[i - 1]]]
+        return np.asarray(rows)
+
+    def halfedges_of(self, site: int) -> Array:
+        """A cell's half-edges, counter-clockwise."""
+        return np.arange(self.cell_start[site], self.cell_start[site + 1])
+
+    def neighbors_of(self, site: int) -> Array:
+        """The sites whose cells share an edge with this one's, counter-clockwise."""
+        return np.asarray(self.neighbor[self.halfedges_of(site)])
+
+    def sites_at(self, vertex: int) -> Array:
+        """The three or more sites on a vertex's empty circle, counter-clockwise."""
+        order, start = self._arrivals
+        sites = self.site[order[start[vertex] : start[vertex + 1]]]
+        x, y = (self.sites[sites] - self.vertices[vertex]).T
+        return np.asarray(sites[np.argsort(np.arctan2(y, x))])
+
+    def segments(self, box: Box) -> tuple[Array, Array]:
+        """One half-edge of each edge that enters a box, and (k, 2, 2) its ends within it.
+
+        An unbounded edge is attached to the side of the box. The lesser row is on the left.
+        """
+        low, high = np.reshape(checked_frame(box), (2, 2))
+        edges = np.flatnonzero(self.site < self.neighbor)
+        left, right = self.sites[self.site[edges]], self.sites[self.neighbor[edges]]
+        middle, heading = (left + right) / 2, (right - left)[:, ::-1] * [-1, 1]
+        vertex = np.column_stack([self.origin[edges], self.destination[edges]])
+        ends = np.vstack([self.vertices, (np.nan, np.nan)])[vertex]
+        along = ((ends - middle[:, None]) * heading[:, None]).sum(axis=2) / (heading**2).sum(
+            axis=1
+        )[:, None]
+        along = np.where(vertex == NONE, [-np.inf, np.inf], along)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            sides = (low - middle) / heading, (high - middle) / heading
+            enters, leaves = np.fmin(*sides).max(axis=1), np.fmax(*sides).min(axis=1)
+            within = np.column_stack(
+                [np.maximum(along[:, 0], enters), np.minimum(along[:, 1], leaves)]
+            )
+            cut = np.clip(middle[:, None] + within[..., None] * heading[:, None], low, high)
+        is_inside = ((ends >= low) & (ends <= high)).all(axis=2)
+        kept = (within[:, 0] < within[:, 1]) | is_inside.all(axis=1)
+        return edges[kept], np.where(is_inside[..., None], ends, cut)[kept]
+
     def cells(self, box: Box, reach: float | None = None) -> Cells:
         """Every cell as a ring, closed against (xmin, ymin, xmax, ymax).
 
@@ -81,11 +145,14 @@ class VoronoiDiagram:
         return close_cells(self, box, reach)
 
 
-def dual_of(triangulation: Triangulation) -> VoronoiDiagram:
-    """The diagram whose vertices are the circumcentres of a Delaunay triangulation."""
+def dual_of(triangulation: Triangulation, stars: Stars | None = None) -> VoronoiDiagram:
+    """The diagram whose vertices are the circumcentres of a Delaunay triangulation.
+
+    `stars` are the cells' edges, from a method that has made them itself.
+    """
     points, triangles = triangulation.points, triangulation.triangles
     with stage(0.0, 0.4):
-        start, neighbor, destination = stars_of(triangulation)
+        start, neighbor, destination = stars or stars_of(triangulation)
     with stage(0.4, 0.8):
         centers = circumcenters(points, triangles)
     with stage(0.8, 1.0):
@@ -100,21 +167,3 @@ def dual_of(triangulation: Triangulation) -> VoronoiDiagram:
     return VoronoiDiagram(
         points, vertices, triangulation.representative, start, destination, neighbor
     )
-
-
-def voronoi(
-    xy: Any, *, method: str = "incremental", progress: Progress | None = None
-) -> VoronoiDiagram:
-    """The Voronoi diagram of (n, 2) sites.
-
-    One site has no edges. Collinear sites have parallel edges, unbounded at both ends.
-
-    >>> v = voronoi([(0, 0), (2, 0), (2, 2), (0, 2)])
-    >>> v.vertices.tolist(), len(v.twin) // 2
-    ([[1.0, 1.0]], 4)
-    """
-    with listening(progress):
-        with stage(0.0, 0.7):
-            triangulation = delaunay(xy, method=method)
-        with stage(0.7, 1.0, "Building the diagram"):
-            return dual_of(triangulation)

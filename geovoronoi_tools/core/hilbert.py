@@ -9,6 +9,7 @@ from .points import Array, bounds
 
 _BITS = 16
 _CROWDED = 64
+_ROUND_GROWTH = 8
 _ROW_MASK = (1 << 31) - 1
 
 
@@ -79,3 +80,15 @@ def spatial_order(points: Array) -> Array:
         order[start:stop] = rows[inner]
         crowded += [(start + a, start + b) for a, b in still_crowded]
     return order
+
+
+def random_rounds(count: int) -> list[Array]:
+    """0 to count - 1 in random rounds. The seed affects the time, never the result."""
+    random = np.random.default_rng(count)
+    rounds: list[Array] = []
+    left = np.arange(count, dtype=np.int32)
+    while len(left) > _ROUND_GROWTH:
+        earlier = np.frombuffer(random.bytes(len(left)), np.uint8) < 256 // _ROUND_GROWTH
+        rounds.append(left[~earlier])
+        left = left.compress(earlier)
+    return [left, *rounds[::-1]]

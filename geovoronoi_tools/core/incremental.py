@@ -20,13 +20,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .feedback import stage
+from .hilbert import random_rounds
 from .jit import Ints, inlined, is_compiled, job_of_size, kernel, run, run_range
 from .mesh import INFINITE, NONE, Mesh, link, next_halfedge, previous_halfedge, set_corners
 from .points import Array
 from .predicates import encircles, orientation, precedes
 from .threads import map_with_progress
 
-_ROUND_GROWTH = 8
 _LEAST_SHARED = 1 << 13
 _SHARE_SIZE = 1 << 18
 _SEEDS_TRIED = 64
@@ -38,18 +38,6 @@ class _Share(NamedTuple):
 
     low: int
     high: int
-
-
-def random_rounds(count: int) -> list[Array]:
-    """0 to count - 1 in random rounds. The seed affects the time, never the result."""
-    random = np.random.default_rng(count)
-    rounds: list[Array] = []
-    left = np.arange(count, dtype=np.int32)
-    while len(left) > _ROUND_GROWTH:
-        earlier = np.frombuffer(random.bytes(len(left)), np.uint8) < 256 // _ROUND_GROWTH
-        rounds.append(left[~earlier])
-        left = left.compress(earlier)
-    return [left, *rounds[::-1]]
 
 
 @kernel

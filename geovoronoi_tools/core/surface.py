@@ -114,6 +114,11 @@ class Surface:
         fixed = np.flatnonzero(self.fixed)
         return self.ends(fixed[self.halfedges[fixed] < fixed])
 
+    def is_folded(self) -> bool:
+        """Whether two triangles lie on the same side of an edge."""
+        outer = self.ends(np.flatnonzero(self.halfedges == NONE))
+        return len(np.unique(outer, axis=0)) < len(outer)
+
     def only(self, kept: Array) -> Surface:
         """The triangles that a mask picks, over the same points."""
         if kept.all():

@@ -4,20 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from . import incremental
-from .errors import require_choice
-from .feedback import Progress, listening, stage
-from .hilbert import spatial_order
 from .jit import Floats, Ints, kernel, run, run_range
 from .mesh import NONE, drop_ghosts, rename_corners
-from .points import Array, as_points, columns
+from .points import Array, columns
 from .predicates import turn
-
-METHODS = ("incremental",)
 
 
 def following(halfedges: Array) -> Array:
@@ -112,27 +106,6 @@ def triangulate_in_order(points: Array, order: Array | None = None) -> Triangula
     return Triangulation(points, corners[:kept].reshape(-1, 3), twins[:kept], representative)
 
 
-def delaunay(
-    xy: Any, *, method: str = "incremental", progress: Progress | None = None
-) -> Triangulation:
-    """The exact Delaunay triangulation of (n, 2) points.
-
-    Ties between cocircular points are broken by their coordinates, so the set of triangles does
-    not depend on row order. Collinear points, or fewer than three, give no triangles.
-
-    >>> t = delaunay([(0, 0), (4, 0), (0, 3), (0, 0)])
-    >>> sorted(t.triangles[0].tolist()), t.representative.tolist()
-    ([0, 1, 2], [0, 1, 2, 0])
-    """
-    require_choice("method", method, METHODS)
-    points = as_points(xy)
-    with listening(progress):
-        with stage(0.0, 0.1, "Triangulating"):
-            order = spatial_order(points)
-        with stage(0.1, 1.0, "Triangulating"):
-            return triangulate_in_order(points, order)
-
-
 @kernel
 def _fill_turns(start: int, stop: int, xy: Floats, corners: Ints, turns: Floats) -> None:
     for t in range(start, stop):
@@ -144,17 +117,3 @@ def turns_of(points: Array, triples: Array) -> Array:
     turns, triples = np.empty(len(triples)), np.ascontiguousarray(triples, np.int32)
     run_range(_fill_turns, len(turns), points, triples, turns, threads=True, item_size=0.1)
     return np.sign(turns)
-
-
-def convex_hull(xy: Any) -> Array:
-    """Rows of the convex hull's corners, counter-clockwise. Collinear points give the two ends.
-
-    >>> convex_hull([(0, 0), (2, 0), (1, 0), (1, 1), (1, 3)]).tolist()
-    [0, 1, 4]
-    """
-    triangulation = delaunay(xy)
-    hull = triangulation.hull
-    if len(triangulation.triangles) == 0:
-        return hull if len(hull) < 3 else hull[[0, -1]]
-    triples = np.column_stack([np.roll(hull, 1), hull, np.roll(hull, -1)])
-    return np.asarray(hull[turns_of(triangulation.points, triples) > 0])

@@ -9,12 +9,12 @@ import numpy as np
 from ...core.constraints import constrain
 from ...core.cutting import LIKE_PREVIOUS, NEAR, place_rings
 from ...core.feedback import stage
+from ...core.methods import delaunay
 from ...core.noding import split_at_crossings
 from ...core.points import Array
 from ...core.ring_sets import Rings
 from ...core.segment_tree import SegmentTree
 from ...core.surface import Surface, surface_from
-from ...core.triangulation import delaunay
 from ...core.trimming import left_of_segments
 from ..clipping import clip
 from ..polygons import rings_from, single_parts

@@ -31,8 +31,7 @@ def terrain_from_faces(
         raise InputError("No triangle of the mesh has any area when seen from above.")
     triangles = np.where(turns[:, None] < 0, triangles[:, ::-1], triangles)[turns != 0]
     surface = surface_from(points, triangles, breaklines)
-    outer = surface.ends(np.flatnonzero(surface.halfedges < 0))
-    if len(np.unique(outer, axis=0)) < len(outer):
+    if surface.is_folded():
         warn("The mesh folds over itself, so heights, areas and volumes are not reliable there.")
     return Terrain(space, surface, z[None], surface, is_delaunay=False, z_factor=z_factor)
 
