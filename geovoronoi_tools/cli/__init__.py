@@ -15,12 +15,14 @@ import typer
 from .. import __version__
 from .contours import contours
 from .delaunay import delaunay
+from .edges import edges
 from .graph import graph
 from .groups import expanded
 from .heights import heights
 from .nearest import nearest
 from .service_areas import service_areas
 from .siting import enclosing_circle, siting
+from .sweep import sweep
 from .tin import tin
 from .volume import volume
 
@@ -32,6 +34,7 @@ app = typer.Typer(
 )
 for command in (
     service_areas,
+    edges,
     nearest,
     siting,
     enclosing_circle,
@@ -41,6 +44,7 @@ for command in (
     heights,
     contours,
     volume,
+    sweep,
 ):
     app.command()(expanded(command))
 

@@ -13,6 +13,7 @@ from .reporting import reporting
 def delaunay(
     source: Annotated[Source, Input("Points: a GIS or CSV file.", "POINTS", main=True)],
     output: options.Output,
+    method: options.Construction = "incremental",
     site_id: options.SiteId = None,
     work_crs: options.WorkCrs = None,
     output_layer: options.OutputLayer = None,
@@ -27,12 +28,13 @@ def delaunay(
         from ..adapter import triangles as adapter
         from . import files
 
+        options.check_construction(method)
         target = files.Target(output, output_layer)
         files.check_outputs([source], [target], plot, overwrite)
 
         points = files.read(source, notes, needs=[site_id, label])
         triangles = adapter.delaunay(
-            points, site_id=site_id, work_crs=work_crs, progress=reporter.progress
+            points, method=method, site_id=site_id, work_crs=work_crs, progress=reporter.progress
         )
         unit = summary.unit_name(triangles.attrs["length_unit"])
         notes.add(f"{summary.counted(len(triangles), 'triangle')}, worked out in {unit}")

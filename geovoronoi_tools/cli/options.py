@@ -52,3 +52,15 @@ SiteId = Annotated[
     text("COLUMN", "Column that identifies a site. Default: its row number, from 0.", "--id"),
 ]
 WorkCrs = Annotated[str | None, text("CRS", "Measure in this projected CRS.")]
+Construction = Annotated[
+    str,
+    text("NAME", "incremental (default), fortune, divide_and_conquer or lifting. All agree."),
+]
+
+
+def check_construction(method: str) -> None:
+    """Refuse a mistyped `--method` before the inputs are read."""
+    from ..core.errors import require_choice
+    from ..core.methods import METHODS
+
+    require_choice("--method", method, METHODS)

@@ -47,6 +47,7 @@ def service_areas(
     islands: Annotated[
         str, options.text("RULE", "Who serves an island: nearest (default), or its own sites: own.")
     ] = "nearest",
+    method: options.Construction = "incremental",
     site_id: options.SiteId = None,
     work_crs: options.WorkCrs = None,
     output_layer: options.OutputLayer = None,
@@ -65,6 +66,7 @@ def service_areas(
         from ..io.output import same_file
         from . import files
 
+        options.check_construction(method)
         target = files.Target(output, output_layer)
         gaps_target = None
         if uncovered is not None:
@@ -90,6 +92,7 @@ def service_areas(
             demand=customers,
             demand_weight=demand_weight,
             duplicates=duplicates,
+            method=method,
             site_id=site_id,
             **rules,
         )
