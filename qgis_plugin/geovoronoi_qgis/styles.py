@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable
+from itertools import count
 from typing import Any
 
 from qgis import core
@@ -12,7 +14,9 @@ Style = Callable[[Any], None]
 
 _TERRAIN = ("#3f7f5f", "#8fbc6f", "#ecdf9b", "#c4975c", "#8c6248", "#f5f2ee")
 # Steps of the golden angle keep hues apart however many zones there are.
-_ZONE_COLOUR = "color_hsva(floor(abs($id) * 137.508) % 360, 35 + abs($id) % 3 * 12, 92, 200)"
+_ZONE_COLOUR = "color_hsva(floor(@shade * 137.508) % 360, 35 + @shade % 3 * 12, 92, 200)"
+# Styling holds up the main thread, so larger layers are coloured by feature id alone.
+_MOST_ZONES_COMPARED = 5_000
 
 
 class _Styler(core.QgsProcessingLayerPostProcessorInterface):
@@ -48,11 +52,30 @@ def _fill(colour: str, outline: str, width: float) -> Any:
     )
 
 
+def _shades(layer: Any) -> dict[int, int]:
+    """A small number for each feature id, unlike those of the zones whose boxes meet its own."""
+    if layer.featureCount() > _MOST_ZONES_COMPARED:
+        return {}
+    index = core.QgsSpatialIndex()
+    shades: dict[int, int] = {}
+    for zone in layer.getFeatures(core.QgsFeatureRequest().setNoAttributes()):
+        if zone.hasGeometry():
+            box = zone.geometry().boundingBox()
+            box.grow(1e-6 * box.width())  # borders between districts agree only up to rounding
+            taken = set(map(shades.get, index.intersects(box)))
+            shades[zone.id()] = next(shade for shade in count() if shade not in taken)
+            index.addFeature(zone.id(), box)
+    return shades
+
+
 def zones(layer: Any) -> None:
+    shade = (
+        f"coalesce(map_get(from_json('{json.dumps(_shades(layer))}'), to_string($id)), abs($id))"
+    )
     symbol = _fill("124,192,224,200", "60,70,85", 0.2)
     symbol.symbolLayer(0).setDataDefinedProperty(
         core.QgsSymbolLayer.Property.PropertyFillColor,
-        core.QgsProperty.fromExpression(_ZONE_COLOUR),
+        core.QgsProperty.fromExpression(f"with_variable('shade', {shade}, {_ZONE_COLOUR})"),
     )
     _draw_with(layer, symbol)
 

@@ -7,6 +7,7 @@ import os
 import random
 import sys
 import traceback
+from itertools import combinations
 from pathlib import Path
 
 from qgis import core
@@ -91,6 +92,41 @@ def check_only_selected_features_are_used():
     zones = run("serviceareas", INPUT=selected, STUDY_AREA=square())["OUTPUT"]
     assert sorted(column(zones, "name")) == ["a", "d"]
     assert rounded(zones, "zone_area") == [5000, 5000]
+
+
+def check_selected_features_come_in_the_order_of_the_layer():
+    shapes = [f"POINT ({i} {i * i % 17})" for i in range(300)]
+    sites = layer("Point", shapes, "row:integer", [[i] for i in range(300)])
+    path = str(REPORT.with_name("selection.gpkg"))
+    core.QgsVectorFileWriter.writeAsVectorFormat(sites, path, "utf-8", sites.crs(), "GPKG")
+    for source in (sites, PROJECT.addMapLayer(core.QgsVectorLayer(path))):
+        source.selectByExpression('"row" % 7 = 0')
+        selected = core.QgsProcessingFeatureSourceDefinition(source.id(), True)
+        rows = column(run("serviceareas", INPUT=selected)["OUTPUT"], "row")
+        assert rows == list(range(0, 300, 7)), rows
+
+
+def check_neighbouring_zones_differ_clearly_in_colour():
+    zones = load("serviceareas", INPUT=scatter(150))
+    fill = zones.renderer().symbol().symbolLayer(0).dataDefinedProperties()
+    context, drawn = zones.createExpressionContext(), []
+    for zone in zones.getFeatures():
+        context.setFeature(zone)
+        colour, is_valid = fill.valueAsColor(
+            core.QgsSymbolLayer.Property.PropertyFillColor, context
+        )
+        assert is_valid
+        drawn.append((zone.geometry(), colour.hue()))
+    gaps = [abs(a - b) for (one, a), (other, b) in combinations(drawn, 2) if one.intersects(other)]
+    assert 15 < min(gaps) <= max(gaps) < 345, (min(gaps), max(gaps))
+
+
+def check_the_methods_are_those_of_the_library():
+    run("delaunay", INPUT=scatter(5))
+    methods = importlib.import_module("geovoronoi_qgis.library.core").METHODS
+    for name in ("serviceareas", "voronoiedges", "delaunay"):
+        tool = algorithm(name)
+        assert tuple(tool.parameterDefinition("METHOD").options()) == methods
 
 
 def check_field_types_and_nulls_are_kept():

@@ -34,8 +34,23 @@ def tin(given):
 # from them to the expected outputs, each a table, a (cells, grid) pair or a Tin.
 CASES = {
     "serviceareas": (
-        {"INPUT": "airports", "STUDY_AREA": "greece", "MAX_DISTANCE": 90_000, **DEMAND},
+        {
+            "INPUT": "airports",
+            "STUDY_AREA": "greece",
+            "MAX_DISTANCE": 90_000,
+            "METHOD": "fortune",
+            **DEMAND,
+        },
         call(gvt.service_areas, "INPUT"),
+    ),
+    "voronoiedges": (
+        {
+            "INPUT": "airports",
+            "STUDY_AREA": "greece",
+            "SITE_ID": "iata",
+            "METHOD": "divide_and_conquer",
+        },
+        call(gvt.voronoi_edges, "INPUT"),
     ),
     "nearestfacility": (
         {"INPUT": "towns", "SITES": "airports", "K": 2, "MAX_DISTANCE": 60_000, "SITE_ID": "iata"},
@@ -46,7 +61,10 @@ CASES = {
         call(gvt.siting_candidates, "INPUT"),
     ),
     "enclosingcircle": ({"INPUT": "towns"}, call(gvt.enclosing_circle, "INPUT")),
-    "delaunay": ({"INPUT": "airports", "WORK_CRS": "EPSG:32634"}, call(gvt.delaunay, "INPUT")),
+    "delaunay": (
+        {"INPUT": "airports", "WORK_CRS": "EPSG:32634", "METHOD": "lifting"},
+        call(gvt.delaunay, "INPUT"),
+    ),
     "proximitygraph": ({"INPUT": "towns", "KIND": "mst"}, call(gvt.proximity_graph, "INPUT")),
     "tintoraster": (
         {**SURFACE, "PIXEL_SIZE": 200, "METHOD": "natural"},

@@ -12,9 +12,11 @@ from .tin_heights import TinHeights
 from .tin_mesh import TinMesh
 from .tin_to_raster import TinToRaster
 from .tin_volume import TinVolume
+from .voronoi_edges import VoronoiEdges
 
 ALGORITHMS = (
     ServiceAreas,
+    VoronoiEdges,
     NearestFacility,
     SitingCandidates,
     EnclosingCircle,

@@ -25,6 +25,7 @@ class Delaunay(Algorithm):
     options = (
         Source("INPUT", "Points"),
         shared.site_id(),
+        shared.CONSTRUCTION,
         shared.WORK_CRS,
         Sink("OUTPUT", "Delaunay triangles", style=styles.triangles),
     )
@@ -33,4 +34,5 @@ class Delaunay(Algorithm):
         from ..library.analysis.triangles import delaunay_triangles
 
         work = job.workspace("INPUT")
-        job.output("OUTPUT", delaunay_triangles(work.layer(job["INPUT"]), work.space), work)
+        triangles = delaunay_triangles(work.layer(job["INPUT"]), work.space, job["METHOD"])
+        job.output("OUTPUT", triangles, work)

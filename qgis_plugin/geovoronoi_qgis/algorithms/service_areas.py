@@ -59,6 +59,7 @@ class ServiceAreas(Algorithm):
             advanced=True,
         ),
         shared.site_id(advanced=True),
+        shared.CONSTRUCTION,
         shared.WORK_CRS,
         Sink("OUTPUT", "Service areas", multipart=True, style=styles.zones),
         Sink("UNCOVERED", "Uncovered land", optional=True, style=styles.gaps),
@@ -75,6 +76,7 @@ class ServiceAreas(Algorithm):
             max_distance=job.length("MAX_DISTANCE", work),
             duplicates=job["DUPLICATES"],
             duplicate_tolerance=job.length("DUPLICATE_TOLERANCE", work, zero_allowed=True),
+            method=job["METHOD"],
         )
         layers = work.layer(job["INPUT"]), work.optional_layer(job["STUDY_AREA"])
         with stage(0.0, 0.5 if job["UNCOVERED"] else 1.0):

@@ -33,6 +33,14 @@ DEMAND = Source(
 DEMAND_WEIGHT = Field(
     "DEMAND_WEIGHT", "Demand weight", help="Added up in place of counting.", of="DEMAND"
 )
+CONSTRUCTION = Choice(
+    "METHOD",
+    "Construction",
+    "incremental",
+    help="The algorithm that does the work. All give the same result.",
+    advanced=True,
+    choices=("incremental", "fortune", "divide_and_conquer", "lifting"),
+)
 METHOD = Choice(
     "METHOD",
     "Interpolation",

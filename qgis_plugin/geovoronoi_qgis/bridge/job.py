@@ -10,6 +10,7 @@ from qgis.core import (
     QgsCsException,
     QgsFeatureSink,
     QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProperty,
@@ -169,9 +170,17 @@ class Job:
             wanted = [self[field.name] for field in fields if field.of == source.name]
             keep = any(self[name] for name in source.copied_to)
             with stage(sum(sizes[:i]) / sum(sizes), sum(sizes[: i + 1]) / sum(sizes)):
-                table = read_table(self[source.name], source.noun, wanted, keep=keep)
+                whole = self._layer_behind_selection(source)
+                table = read_table(self[source.name], source.noun, wanted, keep=keep, whole=whole)
             self._values[source.name] = table
         return sum(len(self[source.name].layer) for source in sources)
+
+    def _layer_behind_selection(self, source: Source) -> Any:
+        """All the features, if only the selected ones were asked for; otherwise None."""
+        given = self._parameters.get(source.name)
+        if isinstance(given, QgsProcessingFeatureSourceDefinition) and given.selectedFeaturesOnly:
+            return source.read(self._algorithm, {source.name: given.source}, self.context)
+        return None
 
     def _write(self, features: Features) -> None:
         name, fields, kind = features.sink.name, features.fields(), features.wkb_type()

@@ -34,6 +34,8 @@ _POINT_HEADERS = {  # little-endian WKB; and whether the third number is a heigh
     b"\x01\xb9\x0b\x00\x00": True,
 }
 _HEADER = 5
+# The library repairs invalid polygons and says so, where QGIS would stop or drop them.
+_UNCHECKED = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 _LAST_SIMPLE_TYPE, _LAST_SIMPLE_Z_TYPE = 6, 1006
 
 
@@ -137,16 +139,34 @@ def _field_index(fields: Any, wanted: str, name: str) -> int:
     return index
 
 
-def read_table(source: Any, name: str, wanted: Sequence[str], *, keep: bool) -> Table:
-    """A source's geometry and the fields `wanted`; with `keep`, its whole features too."""
+def _in_order_of(whole: Any, selected: Any) -> Any:
+    """QGIS hands over a selection in the order of a hash table, and ties go to the first row."""
+    features = {feature.id(): feature for feature in selected}
+    request = QgsFeatureRequest().setNoAttributes().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    for number, row in enumerate(whole.getFeatures(request, _UNCHECKED)):
+        if not features:
+            return
+        if number % BATCH == 0:
+            report(0.0)
+        if row.id() in features:
+            yield features.pop(row.id())
+    yield from features.values()
+
+
+def read_table(
+    source: Any, name: str, wanted: Sequence[str], *, keep: bool, whole: Any = None
+) -> Table:
+    """A source's geometry and the fields `wanted`; with `keep`, its whole features too.
+
+    `whole` is the layer that the source is a selection from.
+    """
     fields, request = source.fields(), QgsFeatureRequest()
     places = {column: _field_index(fields, column, name) for column in wanted}
     if not keep:
         request.setSubsetOfAttributes(list(places.values()))
-    # The library repairs invalid polygons and says so, where QGIS would stop or drop them.
-    stream = source.getFeatures(
-        request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    )
+    stream = source.getFeatures(request, _UNCHECKED)
+    if whole is not None:
+        stream = _in_order_of(whole, stream)
     columns: dict[str, list[Any]] = {column: [] for column in places}
     blobs: list[bytes] = []
     ids: list[int] = []
