@@ -49,12 +49,15 @@ def _flip_suspects(mesh: Editable, waiting: int, most: int) -> tuple[int, int]:
 
 
 def _checked_triangles(points: Array, triangles: Any) -> Array:
-    corners = (
-        np.asarray(triangles).reshape(-1, 3) if np.size(triangles) == 0 else np.asarray(triangles)
-    )
-    is_whole = corners.dtype.kind in "iu" or corners.size == 0
-    if corners.ndim != 2 or corners.shape[1] != 3 or not is_whole:
-        raise InputError("The triangles must be an (m, 3) array of row numbers.")
+    refusal = InputError("The triangles must be an (m, 3) array of row numbers.")
+    try:
+        corners = np.asarray(triangles)
+    except ValueError:
+        raise refusal from None
+    if corners.size == 0:
+        return np.empty((0, 3), np.int32)
+    if corners.ndim != 2 or corners.shape[1] != 3 or corners.dtype.kind not in "iu":
+        raise refusal
     if ((corners < 0) | (corners >= len(points))).any():
         raise InputError(f"The triangles' corners must be rows from 0 to {len(points) - 1}.")
     return corners.astype(np.int32)
@@ -70,6 +73,8 @@ def legalize(xy: Any, triangles: Any, *, max_flips: int | None = None) -> Triang
     >>> np.sort(legalize(xy, [(0, 1, 2), (0, 2, 3)]).triangles).tolist()
     [[0, 1, 3], [1, 2, 3]]
     """
+    if max_flips is not None and not (isinstance(max_flips, int | np.integer) and max_flips >= 0):
+        raise InputError(f"max_flips must be a whole number from 0, or None, not {max_flips!r}.")
     points = as_points(xy)
     corners = _checked_triangles(points, triangles)
     turns = turns_of(points, corners)

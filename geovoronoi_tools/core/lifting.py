@@ -203,9 +203,14 @@ def regular_triangulation(xy: Any, weights: Any) -> Triangulation:
     >>> len(regular_triangulation([(0, 0), (9, 0), (1, 1), (0, 9)], [0, 0, -50, 0]).triangles)
     1
     """
-    points, values = as_points(xy), np.asarray(weights, np.float64)
+    points = as_points(xy)
+    refusal = InputError(f"The weights must be {len(points):,} finite numbers, one for each point.")
+    try:
+        values = np.asarray(weights, np.float64)
+    except (TypeError, ValueError):
+        raise refusal from None
     if values.shape != (len(points),) or not (np.abs(values) <= LARGEST**2).all():
-        raise InputError(f"The weights must be {len(points):,} finite numbers, one for each point.")
+        raise refusal
     values = np.where(np.abs(values) < LARGEST**-2, 0.0, values)
     sites = sort_sites(points)
     if len(sites.xy) < len(points):

@@ -73,5 +73,9 @@ def is_below(lifted: Lifted, a: int, b: int, c: int, d: int) -> bool:
         + (sign * bb + bw) * (cx * ay - cy * ax)
         + (sign * cc + cw) * (ax * by - ay * bx)
     )
-    size = (aa + abs(aw)) * (bb + cc) + (bb + abs(bw)) * (cc + aa) + (cc + abs(cw)) * (aa + bb)
-    return depth > 0.0 if abs(depth) > 0.5 * _BOUND * size else _close_call(lifted, a, b, c, d)
+    size = (
+        (aa + abs(aw)) * (abs(bx * cy) + abs(by * cx))
+        + (bb + abs(bw)) * (abs(cx * ay) + abs(cy * ax))
+        + (cc + abs(cw)) * (abs(ax * by) + abs(ay * bx))
+    )
+    return depth > 0.0 if abs(depth) > _BOUND * size else _close_call(lifted, a, b, c, d)
