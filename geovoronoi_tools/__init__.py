@@ -10,9 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import core as core
+    from .adapter.centerlines import centerlines as centerlines
     from .adapter.edges import voronoi_edges as voronoi_edges
     from .adapter.graphs import proximity_graph as proximity_graph
     from .adapter.nearest import nearest_facility as nearest_facility
+    from .adapter.other_zones import balanced_areas as balanced_areas
+    from .adapter.other_zones import farthest_areas as farthest_areas
+    from .adapter.other_zones import order_k_areas as order_k_areas
     from .adapter.siting import circles as circles
     from .adapter.siting import enclosing_circle as enclosing_circle
     from .adapter.siting import siting_candidates as siting_candidates
@@ -32,6 +36,10 @@ _HOMES = {
     "Cancelled": "core.errors",
     "DataWarning": "core.errors",
     "InputError": "core.errors",
+    "balanced_areas": "adapter.other_zones",
+    "centerlines": "adapter.centerlines",
+    "farthest_areas": "adapter.other_zones",
+    "order_k_areas": "adapter.other_zones",
     "circles": "adapter.siting",
     "enclosing_circle": "adapter.siting",
     "proximity_graph": "adapter.graphs",

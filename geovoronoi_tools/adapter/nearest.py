@@ -8,6 +8,7 @@ import geopandas as gpd
 
 from ..analysis import nearest as analysis
 from ..analysis.polygons import collector_paused
+from ..analysis.variants.choice import Distance
 from ..core.feedback import Progress, listening
 from .tables import as_table
 from .workspace import Workspace
@@ -19,6 +20,10 @@ def nearest_facility(
     *,
     k: int = 1,
     max_distance: float | str | None = None,
+    weight: Any = None,
+    weighting: str = "multiplicative",
+    metric: str | float = "euclidean",
+    rotation: float = 0.0,
     site_id: str | None = None,
     work_crs: Any = None,
     progress: Progress | None = None,
@@ -30,6 +35,9 @@ def nearest_facility(
     with the least x (then y) comes first. `site_id` is the site's index label, or its value in
     the column given. The result is in the sites' CRS.
 
+    Sites, weights and metrics are as in `service_areas`. Weights decide the order, while
+    `site_dist` stays the plain distance, or that of the metric. It is 0 inside a polygon.
+
     >>> found = nearest_facility([(0, 3), (9, 0)], [(0, 0), (10, 0)])
     >>> found.site_id.tolist(), found.site_dist.tolist()
     ([0, 1], [3.0, 1.0])
@@ -39,7 +47,8 @@ def nearest_facility(
     with listening(progress), collector_paused():
         work = Workspace(table, points, work_crs=work_crs)
         reach = work.optional_length(max_distance, "max_distance")
+        distance = Distance(table.numbers(weight, "weight"), weighting, metric, rotation)
         result = analysis.nearest_facility(
-            work.layer(points), work.layer(table), work.space, k, reach
+            work.layer(points), work.layer(table), work.space, k, reach, distance
         )
         return work.frame(result, ids, source=points)

@@ -46,7 +46,8 @@ def siting_candidates(
         min_spacing: the least distance between picks. By default a gap must only be outside the
             circles of those before it; 0 gives every local maximum.
         whole_circle: keep all of the circle inside the study area.
-        tolerance: for `whole_circle`, how much too small a radius may be. By default 0.01%.
+        tolerance: for `whole_circle`, and for lines or polygons as sites, how much too small a
+            radius may be. By default 0.01%.
         demand: points or polygons. Adds `demand`: what would be nearer to the pick than to a site.
         demand_weight: a column of `demand`, or values, to add up in place of counting.
         rank_by: "radius", or "demand".

@@ -9,6 +9,7 @@ import geopandas as gpd
 import pandas as pd
 
 from ..analysis import service_areas as analysis
+from ..analysis.variants.choice import Distance
 from ..core.feedback import Progress, listening, stage
 from .tables import as_table, optional_table
 from .workspace import Workspace
@@ -26,6 +27,11 @@ def service_areas(
     duplicates: str = "first",
     duplicate_tolerance: float | str = 0,
     islands: str = "nearest",
+    weight: Any = None,
+    weighting: str = "multiplicative",
+    metric: str | float = "euclidean",
+    rotation: float = 0.0,
+    tolerance: float | str | None = None,
     method: str = "incremental",
     site_id: str | None = None,
     work_crs: Any = None,
@@ -38,7 +44,8 @@ def service_areas(
     whole area, and collinear sites get strips.
 
     Args:
-        sites: points, as a GeoDataFrame, GeoSeries or (n, 2) array.
+        sites: points, as a GeoDataFrame, GeoSeries or (n, 2) array; or lines and polygons, which
+            count by the distance to the whole feature.
         study_area: polygons. By default, the sites' extent plus 10% on each side.
         by: a column whose values merge the zones: one row for each value, with `n_sites`.
         districts: split each feature of the study area among the sites inside it.
@@ -51,6 +58,14 @@ def service_areas(
         duplicate_tolerance: sites within this distance of an earlier one are at its position.
         islands: "nearest" gives all land to the nearest site; "own" keeps a part of the study
             area that has sites for those alone.
+        weight: a column or values, by which a heavier site gets more land.
+        weighting: "multiplicative" (distance / weight), "additive" (distance - weight) or
+            "power" (distance² - weight).
+        metric: "euclidean", "manhattan", "chebyshev", or a Minkowski p from 1 to 32. Land that
+            ties goes to the site that is nearer in a straight line.
+        rotation: the street grid's angle in degrees, counter-clockwise from east.
+        tolerance: how far a curved border may be from the true one. By default a thousandth of
+            the sites' spacing, and at most 1/50,000 of the area's extent.
         method: the construction, one of `core.METHODS`. All give the same zones.
         site_id: the column that `same_as` takes its values from. By default, the index.
         work_crs: a projected CRS to measure in.
@@ -70,6 +85,13 @@ def service_areas(
         rules = analysis.ZoneRules(
             districts=districts,
             islands=islands,
+            distance=Distance(
+                table.numbers(weight, "weight"),
+                weighting,
+                metric,
+                rotation,
+                work.optional_length(tolerance, "tolerance"),
+            ),
             max_distance=work.optional_length(max_distance, "max_distance"),
             duplicates=duplicates,
             method=method,
@@ -101,6 +123,11 @@ def uncovered_land(
     max_distance: float | str | None = None,
     duplicate_tolerance: float | str = 0,
     islands: str = "nearest",
+    weight: Any = None,
+    weighting: str = "multiplicative",
+    metric: str | float = "euclidean",
+    rotation: float = 0.0,
+    tolerance: float | str | None = None,
     work_crs: Any = None,
     progress: Progress | None = None,
 ) -> gpd.GeoDataFrame:
@@ -119,6 +146,13 @@ def uncovered_land(
         rules = analysis.ZoneRules(
             districts=districts,
             islands=islands,
+            distance=Distance(
+                table.numbers(weight, "weight"),
+                weighting,
+                metric,
+                rotation,
+                work.optional_length(tolerance, "tolerance"),
+            ),
             max_distance=work.optional_length(max_distance, "max_distance"),
             duplicate_tolerance=work.length(
                 duplicate_tolerance, "duplicate_tolerance", zero_allowed=True

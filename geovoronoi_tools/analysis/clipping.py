@@ -32,8 +32,9 @@ def _linear_rings(rings: Rings) -> Array:
     return np.asarray(shapely.linearrings(rings.coords, indices=ring), dtype=object)
 
 
-def assemble(pieces: list[Rings], count: int) -> Array | None:
-    """Each owner's polygons, from loose outer rings and holes; None if a hole is in no ring."""
+def assemble(pieces: list[Rings], count: int, *, strict: bool = True) -> Array | None:
+    """Each owner's polygons, from loose outer rings and holes; None if a hole is in no ring,
+    unless that may be left out."""
     owner = np.concatenate([piece.owner for piece in pieces])
     if len(owner) == 0:
         return empty_polygons(count)
@@ -47,14 +48,15 @@ def assemble(pieces: list[Rings], count: int) -> Array | None:
         hole, part = hole[mine], part[mine]
         smallest_first = np.lexsort((shapely.area(parts)[part], hole))
         housed, first = np.unique(hole[smallest_first], return_index=True)
-        if len(housed) < len(holes):
+        if strict and len(housed) < len(holes):
             return None
         home = part[smallest_first][first]
         holed = np.unique(home)
         index = np.concatenate([holed, home])
         order = np.argsort(index, kind="stable")
-        members = np.concatenate([rings[shells[holed]], rings[holes]])
-        shapely.polygons(members[order], indices=index[order], out=parts)
+        members = np.concatenate([rings[shells[holed]], rings[holes[housed]]])
+        if len(index):
+            shapely.polygons(members[order], indices=index[order], out=parts)
     return gather(parts, owner[shells], count)
 
 
@@ -77,10 +79,17 @@ def _traced(
     return Clipped(rebuilt[changed], changed)
 
 
-def clip(rings: Rings, count: int, region: Region, suspects: Array | None = None) -> Clipped:
+def clip(
+    rings: Rings,
+    count: int,
+    region: Region,
+    suspects: Array | None = None,
+    made: Array | None = None,
+) -> Clipped:
     """Cut `count` polygons that share their borders' vertices, and do not overlap, to a region.
 
-    `suspects` are polygons that may be invalid because of rounding.
+    `suspects` are polygons that may be invalid because of rounding. `made` are the polygons, if
+    they exist already.
     """
     if len(rings.owner) == 0:
         return Clipped(empty_polygons(count), np.ones(count, bool))
@@ -93,11 +102,16 @@ def clip(rings: Rings, count: int, region: Region, suspects: Array | None = None
     wanted[rings.owner[inside]] = wanted[rings.owner[near]] = True
     with stage(0.1, 0.7):
         needed = wanted[rings.owner]
-        polygons = polygons_from(rings if needed.mean() > 0.8 else rings.select(needed), count)
+        if made is None:
+            polygons = polygons_from(rings if needed.mean() > 0.8 else rings.select(needed), count)
+        else:
+            polygons = made.copy()
         polygons[~wanted] = EMPTY
     broken = np.empty(0, np.intp) if suspects is None else np.flatnonzero(suspects & wanted)
     sound = shapely.is_valid(polygons[broken])
-    broken = broken[~(sound & shapely.is_ccw(shapely.get_exterior_ring(polygons[broken])))]
+    if made is None:  # rounding may have turned a speck inside out
+        sound &= shapely.is_ccw(shapely.get_exterior_ring(polygons[broken]))
+    broken = broken[~sound]
     with stage(0.7, 1.0):
         cut = None if len(broken) else cut_rings(rings, near, region.rings, region.boundary)
         result = None if cut is None else _traced(rings, inside, near, region, cut, polygons)

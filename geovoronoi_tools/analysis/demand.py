@@ -13,7 +13,7 @@ from ..core.points import Array
 from ..core.threads import map_with_progress
 from .layers import Layer
 from .space import Space
-from .study_area import valid_polygons
+from .study_area import Region, valid_polygons
 
 _CHUNK = 2_000
 _NOTICEABLE_LOSS = 1e-6
@@ -50,6 +50,23 @@ def read_demand(layer: Layer, weight: Any) -> Demand:
     xy, rows = rest.points(None, required=False)
     shares = weights[rows] / np.bincount(rows)[rows] if len(rows) else np.empty(0)
     return Demand(layer, xy, rows, shares, polygons, polygon_rows, weights[polygon_rows])
+
+
+def optional_demand(layer: Layer | None, weight: Any) -> Demand | None:
+    if layer is None and weight is not None:
+        raise InputError("demand_weight needs a demand layer to take its values from.")
+    return None if layer is None else read_demand(layer, weight)
+
+
+def zones_holding(xy: Array, zones: Array, space: Space) -> Array:
+    """The zone that each point is in, or -1. One on a border goes to the first."""
+    holder = np.full(len(xy), -1)
+    if len(xy) and not shapely.is_empty(zones).all():
+        places = space.beside(xy, Region(shapely.box(*shapely.total_bounds(zones))))
+        zone, point = shapely.STRtree(shapely.points(places)).query(zones, "intersects")
+        point, first = np.unique(point, return_index=True)
+        holder[point] = zone[first]
+    return holder
 
 
 def overlap_areas(polygons: Array, zones: Array, space: Space) -> tuple[Array, Array, Array]:

@@ -60,6 +60,11 @@ class Layer:
             return np.where(np.isnan(self.shapes).any(axis=1), -1, 0)
         return np.where(shapely.is_empty(self.shapes), -1, shapely.get_dimensions(self.shapes))
 
+    def has_lines_or_polygons(self) -> bool:
+        if self.is_coordinates or not (shapely.get_type_id(self.shapes) > 0).any():
+            return False
+        return bool((self.dimensions() > 0).any())
+
     def coordinates(self) -> Points:
         """Every vertex that has a position, whatever kind of geometry it is in."""
         if self.is_coordinates:

@@ -13,6 +13,7 @@ from .finder import nearest_positions
 from .layers import Layer
 from .results import Result
 from .space import Space
+from .variants.choice import Distance, read_sites
 
 
 def _first_of_each_row(rows: Array, distances: Array, k: int) -> tuple[Array, Array]:
@@ -26,17 +27,27 @@ def _first_of_each_row(rows: Array, distances: Array, k: int) -> tuple[Array, Ar
 
 
 def nearest_facility(
-    demand: Layer, sites: Layer, space: Space, k: int = 1, max_distance: float | None = None
+    demand: Layer,
+    sites: Layer,
+    space: Space,
+    k: int = 1,
+    max_distance: float | None = None,
+    distance_by: Distance | None = None,
 ) -> Result:
     """Up to k features for each demand row, nearest site first; one with no site if it has none."""
     require_count("k", k)
-    site_xy, site_rows = sites.points("they serve nobody")
+    (site_xy, site_rows), model = read_sites(
+        sites, space, distance_by or Distance(), "they serve nobody"
+    )
     xy, rows = replace(demand, shapes=demand.single_points()).points(
         "they get no site", required=False
     )
     members = np.sort(np.bincount(site_rows))[::-1]
     k = min(int(k), int(np.count_nonzero(members)))
-    found, distance = nearest_positions(site_xy, xy, space, int(members[: k - 1].sum()) + 1)
+    if model is None:
+        found, distance = nearest_positions(site_xy, xy, space, int(members[: k - 1].sum()) + 1)
+    else:
+        found, distance = model.nearest(xy, k, site_rows)
     found = site_rows[found]
     if found.shape[1] > k:
         found, distance = _first_of_each_row(found, distance, k)
@@ -48,9 +59,10 @@ def nearest_facility(
     found, distance = found.ravel(), distance.ravel()
     missed = ~(distance <= (np.inf if max_distance is None else max_distance))
     if missed.any():
-        if len(beyond := row[missed & (rank == 1) & (found >= 0)]):
+        # With weights, a site that is in reach may come after one that is not.
+        kept = ~missed | (rank == 1) & np.repeat(missed.reshape(-1, k).all(axis=1), k)
+        if len(beyond := row[missed & kept & (found >= 0)]):
             warn(f"No site is within max_distance of {demand.name_rows(beyond)}: they get no site.")
-        kept = ~missed | (rank == 1)
         found[missed], distance[missed], rank[missed] = -1, np.nan, -1
         row, found, distance, rank = row[kept], found[kept], distance[kept], rank[kept]
     return Result(None, row, {"site_id": found, "site_dist": distance, "rank": rank}, ("site_id",))

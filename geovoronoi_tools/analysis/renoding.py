@@ -38,10 +38,12 @@ def _keeps_frontier(noded: Any, polygons: Array, changed: Array) -> bool:
     return bool(np.isin(before[np.isin(before, theirs)], after).all())
 
 
-def _well_inside(faces: Array) -> Array:
+def well_inside(faces: Array, least_margin: float = 0.0) -> Array:
     """A point in each face, out of reach of rounding unless the whole face is a sliver."""
     marks = shapely.point_on_surface(faces)
-    margin = _MARGIN * np.abs(shapely.bounds(faces)).max(axis=1, initial=0)
+    margin = np.maximum(
+        _MARGIN * np.abs(shapely.bounds(faces)).max(axis=1, initial=0), least_margin
+    )
     close = np.flatnonzero(shapely.distance(marks, shapely.boundary(faces)) < margin)
     cores = shapely.buffer(faces[close], -margin[close], join_style="mitre")
     has_core = ~shapely.is_empty(cores)
@@ -61,7 +63,7 @@ def renode(polygons: Array, near: Array, broken: Array, region: Region) -> tuple
         noded = _noded_outlines(polygons, region)
     report(0.4)
     faces = shapely.get_parts(shapely.polygonize([noded]))
-    marks = _well_inside(faces)
+    marks = well_inside(faces)
     on_land = region.covers(np.column_stack([shapely.get_x(marks), shapely.get_y(marks)]))
     faces, marks = faces[on_land], marks[on_land]
     report(0.8)

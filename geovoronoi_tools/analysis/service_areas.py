@@ -6,41 +6,22 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import shapely
 
 from ..core.clusters import holders_within
-from ..core.errors import InputError, require_choice
+from ..core.errors import InputError
 from ..core.feedback import stage, warn
 from ..core.jit import job_of_size
 from ..core.points import Array
 from .cells import Zones, nearest_zones, out_of_reach
-from .demand import Demand, read_demand, total_by_zone
-from .finder import nearest_positions
+from .demand import optional_demand, total_by_zone, zones_holding
 from .layers import Layer, Points
 from .polygons import collector_paused, merge, single_parts
 from .results import Result
 from .space import Space
-from .study_area import Region
-from .territories import ISLANDS, Territory, divide
+from .territories import Territory, divide, serving_positions
+from .variants.model import Model, beyond_reach, model_zones
 from .vertices import share_touching_vertices
-
-DUPLICATES = ("first", "share", "error")
-
-
-@dataclass(frozen=True)
-class ZoneRules:
-    """How land is given out. Lengths are in the plane's unit."""
-
-    districts: bool = False
-    islands: str = "nearest"
-    max_distance: float | None = None
-    duplicates: str = "first"
-    duplicate_tolerance: float = 0.0
-    method: str = "incremental"
-
-    def __post_init__(self) -> None:
-        require_choice("islands", self.islands, ISLANDS)
-        require_choice("duplicates", self.duplicates, DUPLICATES)
+from .zone_rules import ZoneRules
 
 
 @dataclass
@@ -63,12 +44,12 @@ class _Tally:
 
 
 def _territories(
-    xy: Array, study_area: Layer | None, space: Space, rules: ZoneRules
+    sites: Layer, xy: Array, study_area: Layer | None, space: Space, rules: ZoneRules
 ) -> tuple[list[Territory], Array]:
     """The territories, and each position's holder within the tolerance. Only holders compete."""
     if study_area is None and rules.districts:
         raise InputError("districts needs a study area, with one feature for each district.")
-    area = space.default_area(xy) if study_area is None else study_area
+    area = space.default_area(sites.coordinates().xy) if study_area is None else study_area
     territories = divide(area, xy, space, rules.districts, rules.islands)
     if not rules.duplicate_tolerance:
         return territories, np.arange(len(xy))
@@ -76,7 +57,9 @@ def _territories(
     return [Territory(land, np.unique(holder[members])) for land, members in territories], holder
 
 
-def _cut_zones(xy: Array, territories: list[Territory], space: Space, rules: ZoneRules) -> Zones:
+def _cut_zones(
+    xy: Array, territories: list[Territory], space: Space, rules: ZoneRules, model: Model | None
+) -> Zones:
     """The zones in all territories. A position may have several, or none."""
     ends = np.cumsum([0, *(len(members) for _, members in territories)]) / max(
         1, sum(len(members) for _, members in territories)
@@ -86,6 +69,9 @@ def _cut_zones(xy: Array, territories: list[Territory], space: Space, rules: Zon
         if len(members) == 0:
             continue
         with stage(ends[i], ends[i + 1]):
+            if model is not None:
+                found.append(model_zones(model, members, region, rules.max_distance))
+                continue
             zones = nearest_zones(
                 xy.take(members, axis=0), region, space, rules.max_distance, rules.method
             )
@@ -108,28 +94,6 @@ def _tally_positions(zones: Zones, count: int, space: Space) -> _Tally:
     place = np.empty(count, np.intp)
     place[zones.site] = np.arange(count)
     return tally.take(place)
-
-
-def _serving_positions(
-    demand: Demand, xy: Array, territories: list[Territory], space: Space, reach: float | None
-) -> Array:
-    """The position that serves each demand point, or -1. By distance, so a border counts once."""
-    serving = np.full(len(demand.xy), -1)
-    extent = shapely.total_bounds([territory.region.polygon for territory in territories])
-    places = space.beside(demand.xy, Region(shapely.box(*extent)))
-    by_x = np.argsort(places[:, 0]) if len(territories) > 1 else np.arange(len(places))
-    sorted_x = places[by_x, 0]
-    for region, members in territories:
-        points = by_x
-        if len(territories) > 1:
-            x0, _, x1, _ = region.bounds
-            points = by_x[np.searchsorted(sorted_x, x0) : np.searchsorted(sorted_x, x1, "right")]
-        points = points[(serving[points] < 0) & region.covers(places[points])]
-        if len(members) and len(points):
-            nearest, distance = nearest_positions(xy[members], places[points], space)
-            in_reach = distance[:, 0] <= (np.inf if reach is None else reach)
-            serving[points[in_reach]] = members[nearest[in_reach, 0]]
-    return serving
 
 
 def _holder_rows(sites: Layer, points: Points, holder: Array, duplicates: str) -> Array:
@@ -170,17 +134,15 @@ def service_areas(
     demand_weight: Any = None,
 ) -> Result:
     """A zone for each site; or for each of the `groups`, numbered from 0, that rows are put in."""
-    if demand is None and demand_weight is not None:
-        raise InputError("demand_weight needs a demand layer to take its values from.")
-    points = sites.points("their zones are empty")
+    wanted = optional_demand(demand, demand_weight)
+    points, model = rules.read(sites, space, "their zones are empty")
     xy, rows = points
-    wanted = None if demand is None else read_demand(demand, demand_weight)
     split = 0.9 if wanted is None else 0.6
     with job_of_size(len(xy)), collector_paused():
         with stage(0.0, 0.05, "Preparing the study area"):
-            territories, holder = _territories(xy, study_area, space, rules)
+            territories, holder = _territories(sites, xy, study_area, space, rules)
         with stage(0.05, split):
-            zones = _cut_zones(xy, territories, space, rules)
+            zones = _cut_zones(xy, territories, space, rules, model)
         exact_holder = np.arange(len(xy))
         exact_holder[zones.site] = zones.holder
         holder = exact_holder[holder]
@@ -188,17 +150,26 @@ def service_areas(
         tally = _tally_positions(zones, len(xy), space)
         if wanted is not None:
             with stage(split, 0.9, "Adding up demand"):
-                serving = _serving_positions(wanted, xy, territories, space, rules.max_distance)
+                if model is None:
+                    serving = serving_positions(
+                        wanted.xy, xy, territories, space, rules.max_distance
+                    )
+                else:
+                    serving = zones_holding(wanted.xy, tally.polygons, space)
                 tally.demand = total_by_zone(wanted, serving, tally.polygons, space)
     if rules.duplicates == "share":
         tally = tally.take(holder)
         tally.demand /= np.bincount(holder)[holder]
         moved = (xy != xy[holder]).any(axis=1)
-        tally.max_dist[moved] = space.farthest(tally.polygons[moved], xy[moved])
+        if model is None:
+            tally.max_dist[moved] = space.farthest(tally.polygons[moved], xy[moved])
+        else:
+            tally.max_dist[moved] = model.farthest(tally.polygons[moved], np.flatnonzero(moved))
     with stage(0.9, 1.0, "Merging zones"):
         if len(rows) != len(sites) or (np.diff(rows) != 1).any():
             tally = tally.merged(rows, len(sites), space)
-        _warn_of_empty_zones(sites, points, tally.area, same_as)
+        if model is None or model.warns_of_empty_zones:
+            _warn_of_empty_zones(sites, points, tally.area, same_as)
         first_rows, extra = np.arange(len(sites)), {}
         if groups is not None:
             _, first_rows, members = np.unique(groups, return_index=True, return_counts=True)
@@ -215,15 +186,21 @@ def uncovered_land(
     sites: Layer, study_area: Layer | None, space: Space, rules: ZoneRules
 ) -> Result:
     """The single polygons that are in no zone: out of reach, or in a district with no site."""
-    xy, _ = sites.points("they cover nothing")
+    (xy, _), model = rules.read(sites, space, "they cover nothing")
     left = []
     with job_of_size(len(xy)):
-        territories, _ = _territories(xy, study_area, space, rules)
+        territories, _ = _territories(sites, xy, study_area, space, rules)
         for i, (region, members) in enumerate(territories):
             if len(members) == 0:
                 left.append(region.polygon)
             elif rules.max_distance is not None:
                 with stage(i / len(territories), (i + 1) / len(territories)):
-                    left.extend(out_of_reach(xy[members], region, space, rules.max_distance))
+                    if model is None:
+                        left.extend(out_of_reach(xy[members], region, space, rules.max_distance))
+                    else:
+                        left.extend(beyond_reach(model, members, region, rules.max_distance))
     polygons, _ = single_parts(np.array(left, dtype=object), 2)
     return Result(polygons, None, {"zone_area": space.areas(polygons)})
+
+
+__all__ = ["ZoneRules", "service_areas", "uncovered_land"]

@@ -9,6 +9,7 @@ import shapely
 
 from ..core.feedback import warn
 from ..core.points import Array
+from .finder import nearest_positions
 from .layers import Layer
 from .polygons import dissolve, repair
 from .space import Space
@@ -87,3 +88,25 @@ def divide(
             piece for territory in territories for piece in _split_islands(territory, xy, space)
         ]
     return territories
+
+
+def serving_positions(
+    wanted: Array, xy: Array, territories: list[Territory], space: Space, reach: float | None
+) -> Array:
+    """The position that serves each demand point, or -1. By distance, so a border counts once."""
+    serving = np.full(len(wanted), -1)
+    extent = shapely.total_bounds([territory.region.polygon for territory in territories])
+    places = space.beside(wanted, Region(shapely.box(*extent)))
+    by_x = np.argsort(places[:, 0]) if len(territories) > 1 else np.arange(len(places))
+    sorted_x = places[by_x, 0]
+    for region, members in territories:
+        points = by_x
+        if len(territories) > 1:
+            x0, _, x1, _ = region.bounds
+            points = by_x[np.searchsorted(sorted_x, x0) : np.searchsorted(sorted_x, x1, "right")]
+        points = points[(serving[points] < 0) & region.covers(places[points])]
+        if len(members) and len(points):
+            nearest, distance = nearest_positions(xy[members], places[points], space)
+            in_reach = distance[:, 0] <= (np.inf if reach is None else reach)
+            serving[points[in_reach]] = members[nearest[in_reach, 0]]
+    return serving

@@ -77,7 +77,14 @@ def circumcenters(points: Array, triangles: Array) -> Array:
 
 @kernel
 def _mark_short_edges(
-    start: int, stop: int, xy: Floats, corners: Ints, twins: Ints, centers: Floats, short: Ints
+    start: int,
+    stop: int,
+    xy: Floats,
+    corners: Ints,
+    twins: Ints,
+    centers: Floats,
+    radius_slack: float,
+    short: Ints,
 ) -> None:
     """Set bit i of `short[t]` if the Voronoi edge across side i of triangle t is mere rounding."""
     for t in range(start, stop):
@@ -85,7 +92,7 @@ def _mark_short_edges(
         site = 2 * corners[3 * t]
         dx, dy = abs(cx - xy[site]), abs(cy - xy[site + 1])
         radius = max(dx, dy) if max(dx, dy) > 1e150 else math.sqrt(dx * dx + dy * dy)
-        slack = _RADIUS_SLACK * radius + _POSITION_SLACK * max(abs(cx), abs(cy))
+        slack = radius_slack * radius + _POSITION_SLACK * max(abs(cx), abs(cy))
         bits = 0
         for i in range(3):
             twin = twins[3 * t + i]
@@ -119,7 +126,7 @@ def _merge_short_edges(twins: Ints, centers: Floats, short: Ints, vertex: Ints) 
 
 
 def merged_centers(
-    points: Array, triangles: Array, twins: Array, centers: Array
+    points: Array, triangles: Array, twins: Array, centers: Array, slack: float | None = None
 ) -> tuple[Array, Array | None]:
     """The distinct vertices, and each triangle's vertex; None if no two were merged."""
     count = len(triangles)
@@ -131,6 +138,7 @@ def merged_centers(
         triangles,
         twins,
         centers,
+        slack or _RADIUS_SLACK,
         short,
         threads=True,
         item_size=0.5,

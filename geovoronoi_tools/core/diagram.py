@@ -111,13 +111,14 @@ class VoronoiDiagram:
         x, y = (self.sites[sites] - self.vertices[vertex]).T
         return np.asarray(sites[np.argsort(np.arctan2(y, x))])
 
-    def segments(self, box: Box) -> tuple[Array, Array]:
+    def segments(self, box: Box, edges: Array | None = None) -> tuple[Array, Array]:
         """One half-edge of each edge that enters a box, and (k, 2, 2) its ends within it.
 
-        An unbounded edge is attached to the side of the box. The lesser row is on the left.
+        An unbounded edge is attached to the side of the box. The lesser row is on the left,
+        unless other half-edges are given.
         """
         low, high = np.reshape(checked_frame(box), (2, 2))
-        edges = np.flatnonzero(self.site < self.neighbor)
+        edges = np.flatnonzero(self.site < self.neighbor) if edges is None else edges
         left, right = self.sites[self.site[edges]], self.sites[self.neighbor[edges]]
         middle, heading = (left + right) / 2, (right - left)[:, ::-1] * [-1, 1]
         vertex = np.column_stack([self.origin[edges], self.destination[edges]])
@@ -145,18 +146,27 @@ class VoronoiDiagram:
         return close_cells(self, box, reach)
 
 
-def dual_of(triangulation: Triangulation, stars: Stars | None = None) -> VoronoiDiagram:
+def dual_of(
+    triangulation: Triangulation,
+    stars: Stars | None = None,
+    *,
+    centers: Array | None = None,
+    slack: float | None = None,
+) -> VoronoiDiagram:
     """The diagram whose vertices are the circumcentres of a Delaunay triangulation.
 
-    `stars` are the cells' edges, from a method that has made them itself.
+    `stars` are the cells' edges, from a method that has made them itself. A power diagram
+    has `centers` of its own, and the `slack`, in radii, within which they are one.
     """
     points, triangles = triangulation.points, triangulation.triangles
     with stage(0.0, 0.4):
         start, neighbor, destination = stars or stars_of(triangulation)
     with stage(0.4, 0.8):
-        centers = circumcenters(points, triangles)
+        centers = circumcenters(points, triangles) if centers is None else centers
     with stage(0.8, 1.0):
-        vertices, vertex = merged_centers(points, triangles, triangulation.halfedges, centers)
+        vertices, vertex = merged_centers(
+            points, triangles, triangulation.halfedges, centers, slack
+        )
     if vertex is not None:
         destination = np.append(vertex, np.int32(NONE))[destination]
         origin = np.roll(destination, 1)

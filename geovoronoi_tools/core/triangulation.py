@@ -65,7 +65,9 @@ class Triangulation:
 def first_at_position(points: Array) -> Array:
     """For each row, the first row with the same coordinates."""
     _, first, group = np.unique(
-        points.view(np.complex128).ravel(), return_index=True, return_inverse=True
+        np.ascontiguousarray(points).view(np.complex128).ravel(),
+        return_index=True,
+        return_inverse=True,
     )
     return np.asarray(first[group], np.int32)
 

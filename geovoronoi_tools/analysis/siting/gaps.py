@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import shapely
 
 from ...core.errors import InputError, require_choice, require_count
-from ...core.feedback import stage, warn
+from ...core.feedback import stage
 from ...core.jit import job_of_size
 from ...core.points import Array, rounding_at
 from ..circles import BOUNDING, bounding_columns
@@ -19,19 +19,17 @@ from ..finder import Finder
 from ..layers import Layer
 from ..polygons import dissolve
 from ..results import Result
-from ..sampling import sample_edges
 from ..space import Space
 from ..study_area import Region, Track, valid_polygons, whole_region
+from ..variants.features import checked_shapes, segments_of
 from .market import Market
 from .network import Network
+from .posts import FENCE, Obstacles, Posts
 from .search import Pick, Search
 
 MODES = ("gaps", "sequential")
 RANKINGS = ("radius", "demand")
 MOST_PICKS = 100_000
-_RADIUS_TOLERANCE = 1e-4
-_FIRST_POSTS = 2_000
-_MOST_POSTS = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -52,8 +50,6 @@ class SitingRules:
     def __post_init__(self) -> None:
         require_count("count", self.count)
         require_choice("mode", self.mode, MODES)
-        if self.tolerance is not None and not self.whole_circle:
-            raise InputError("tolerance is for whole_circle. Without that, the answer is exact.")
         require_choice("rank_by", self.rank_by, RANKINGS)
         if self.mode == "sequential" and self.count > MOST_PICKS:
             raise InputError(
@@ -79,7 +75,10 @@ def _buildable(area: Region, exclude: Layer | None) -> Region:
         return area
     left = shapely.difference(area.polygon, dissolve(valid_polygons(exclude)))
     if left.is_empty:
-        raise InputError("exclude covers all of the study area, so there is nowhere to build.")
+        raise InputError(
+            f"The {exclude.name} cover all of the study area, so there is nowhere to build. "
+            "Check exclude."
+        )
     return type(area)(left)
 
 
@@ -95,40 +94,38 @@ def _choose(
     return search.picks
 
 
-def _choose_within_fence(
-    xy: Array, area: Region, land: Region, market: Market | None, space: Space, rules: SitingRules
-) -> list[Pick]:
-    """Posts along the boundary stand in for it.
+def _obstacles(sites: Layer, area: Region, whole_circle: bool) -> Obstacles:
+    segments, rows = segments_of(checked_shapes(sites))
+    if whole_circle:
+        fence, _ = segments_of(area.parts)
+        segments, rows = np.vstack([segments, fence]), np.append(rows, np.full(len(fence), FENCE))
+    return Obstacles(segments, rows)
 
-    A circle of radius r sags by step² / 8r between two posts, so the step follows the answer.
-    """
-    coords, _, owner = area.rings
-    starts = area.rings.edges(np.arange(len(owner)))
-    lengths = space.distances(coords[starts], coords[starts + 1])
-    step, finest = lengths.sum() / _FIRST_POSTS, lengths.sum() / _MOST_POSTS
-    while True:
-        posts, _ = sample_edges(coords[starts], coords[starts + 1], np.ceil(lengths / step))
-        with job_of_size(len(posts) // 2):
-            network = Network(np.vstack([xy, posts]), area, space)
-            picks = _choose(network, land, market, rules)
-        least = min((pick.radius for pick in picks), default=step)
-        wanted = math.sqrt(
-            8 * least * min(rules.tolerance or _RADIUS_TOLERANCE * least, least / 100)
-        )
-        if step <= wanted or step == finest:
-            break
-        step = max(0.9 * wanted, finest)
-    if step > wanted:
-        warn(
-            f"The boundary is long, so radii are only within {step**2 / 8 / least:.3g} of the best."
-        )
+
+def _choose_among_posts(
+    posts: Posts,
+    area: Region,
+    land: Region,
+    make_market: Callable[[Array], Market | None],
+    space: Space,
+    rules: SitingRules,
+) -> list[Pick]:
+    """Radii are made small enough that the circles surely clear the lines between the posts."""
+    with job_of_size(len(posts.xy) // 2):
+        while True:
+            picks = _choose(
+                Network(posts.xy, area, space), land, None, replace(rules, rank_by="radius")
+            )
+            if not posts.refine_for(min((pick.radius for pick in picks), default=posts.step)):
+                break
+        if market := make_market(posts.xy[posts.rows != FENCE]):
+            picks = _choose(Network(posts.xy, area, space), land, market, rules)
     centers = np.reshape([pick.xy for pick in picks], (-1, 2))
-    to_fence = np.sqrt(
-        np.maximum(Finder(posts, space).nearest(centers)[1][:, 0] ** 2 - step**2 / 4, 0)
-    )
+    to_post = Finder(posts.along_lines, space).nearest(centers)[1][:, 0]
+    clear = np.sqrt(np.maximum(to_post**2 - posts.step**2 / 4, 0))
     sure = [
         pick._replace(radius=min(pick.radius, room))
-        for pick, room in zip(picks, to_fence, strict=True)
+        for pick, room in zip(picks, clear, strict=True)
     ]
     return sorted(sure, key=lambda pick: -pick.radius) if rules.is_by_size else sure
 
@@ -136,6 +133,7 @@ def _choose_within_fence(
 def _rows_on_circle(pick: Pick, xy: Array, rows: Array) -> Array:
     """The first row at each position."""
     sites = pick.sites[pick.sites < len(xy)]
+    sites = sites[rows[sites] != FENCE]
     return np.unique(rows[sites[np.unique(xy[sites], axis=0, return_index=True)[1]]])
 
 
@@ -152,26 +150,39 @@ def siting_candidates(
     """Up to `count` points, best first."""
     if demand is None and (demand_weight is not None or rules.rank_by == "demand"):
         raise InputError("demand_weight, and ranking by demand, need a demand layer.")
-    xy, rows = sites.points("they bound no circle")
+    has_lines = sites.has_lines_or_polygons()
+    if rules.tolerance is not None and not (rules.whole_circle or has_lines):
+        raise InputError(
+            "tolerance is for whole_circle, and for lines or polygons as sites. Else the answer "
+            "is exact."
+        )
+    xy, rows = sites.coordinates() if has_lines else sites.points("they bound no circle")
+
+    def make_market(rivals: Array) -> Market | None:
+        if demand is None:
+            return None
+        extent = area
+        if study_area is None:  # the hull limits where to build, but not who is served
+            extent = whole_region(space.default_area(np.vstack([xy, demand.coordinates().xy])))
+        return Market(read_demand(demand, demand_weight), rivals, extent, space)
+
     with job_of_size(len(xy) + 20 * rules.count * (rules.mode == "sequential")):
         with stage(0.0, 0.1, "Preparing the study area"):
             area = _hull(xy, space) if study_area is None else whole_region(study_area)
-            land, market = _buildable(area, exclude), None
+            land = _buildable(area, exclude)
+            if has_lines:
+                land = _buildable(land, sites.only(sites.dimensions() == 2))
             if rules.whole_circle and not area.has_area:
                 raise InputError(
                     "The sites are collinear, so no circle fits their hull. Give a study area."
                 )
-        if demand is not None:
-            extent = area
-            if study_area is None:  # the hull limits where to build, but not who is served
-                everything = np.vstack([xy, demand.coordinates().xy])
-                extent = whole_region(space.default_area(everything))
-            market = Market(read_demand(demand, demand_weight), xy, extent, space)
         with stage(0.1, 1.0):
-            if rules.whole_circle:
-                picks = _choose_within_fence(xy, area, land, market, space, rules)
+            if rules.whole_circle or has_lines:
+                posts = Posts(_obstacles(sites, area, rules.whole_circle), space, rules.tolerance)
+                picks = _choose_among_posts(posts, area, land, make_market, space, rules)
+                xy, rows = posts.xy, posts.rows
             else:
-                picks = _choose(Network(xy, area, space), land, market, rules)
+                picks = _choose(Network(xy, area, space), land, make_market(xy), rules)
     bounding = [_rows_on_circle(pick, xy, rows) for pick in picks]
     columns = {
         "rank": np.arange(1, len(picks) + 1),
@@ -179,7 +190,7 @@ def siting_candidates(
         **bounding_columns(bounding),
         "n_sites": np.array([len(found) for found in bounding], dtype=np.int64),
     }
-    if market is not None:
+    if demand is not None:
         columns["demand"] = np.array([pick.demand for pick in picks])
     return Result(
         shapely.points(np.reshape([pick.xy for pick in picks], (-1, 2))), None, columns, BOUNDING

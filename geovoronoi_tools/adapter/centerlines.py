@@ -1,0 +1,46 @@
+"""The centrelines of polygons."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import geopandas as gpd
+
+from ..analysis import centerlines as analysis
+from ..core.feedback import Progress, listening
+from .tables import as_table
+from .workspace import Workspace
+
+
+def centerlines(
+    polygons: Any,
+    *,
+    prune: float = 1.0,
+    main_line: bool = False,
+    split: bool = False,
+    work_crs: Any = None,
+    progress: Progress | None = None,
+) -> gpd.GeoDataFrame:
+    """Each row's medial axis: connected in each part, with a loop round each hole.
+
+    Adds `line_len`, and the mean `width`, `min_width` and `max_width` along it. The width at a
+    point is the diameter of the largest circle that fits there.
+
+    Args:
+        prune: drop a branch that sticks out of the circle at its fork by less than this many
+            radii. 0 keeps all; the corners of a rectangle stick out by 0.41.
+        main_line: keep only the way between the two ends that are farthest apart.
+        split: a row for each straight piece, with its own `width`.
+
+    >>> import shapely
+    >>> centerlines(shapely.box(0, 0, 100, 10)).width.round().tolist()
+    [10.0]
+    """
+    table = as_table(polygons, "polygons")
+    with listening(progress):
+        work = Workspace(table, work_crs=work_crs)
+        return work.frame(
+            analysis.centerlines(
+                work.layer(table), work.space, prune=prune, main_line=main_line, split=split
+            )
+        )

@@ -1,0 +1,130 @@
+"""Zones by other rules than the nearest site: balanced, of order k, and farthest."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import geopandas as gpd
+
+from ..analysis import balanced, order_k, service_areas
+from ..core.errors import InputError
+from ..core.feedback import Progress, listening
+from .tables import as_table, optional_table
+from .workspace import Workspace
+
+
+class _Job:
+    """The inputs that these tools share."""
+
+    def __init__(
+        self, sites: Any, study_area: Any, demand: Any, demand_weight: Any, work_crs: Any
+    ) -> None:
+        self.table, area = as_table(sites, "sites"), optional_table(study_area, "study area")
+        wanted = optional_table(demand, "demand")
+        self.work = work = Workspace(self.table, area, demand=wanted, work_crs=work_crs)
+        self.sites, self.area, self.space = (
+            work.layer(self.table),
+            work.optional_layer(area),
+            work.space,
+        )
+        weights = (
+            demand_weight if wanted is None else wanted.numbers(demand_weight, "demand_weight")
+        )
+        self.demand: dict[str, Any] = {
+            "demand": work.optional_layer(wanted),
+            "demand_weight": weights,
+        }
+
+
+def balanced_areas(
+    sites: Any,
+    study_area: Any,
+    *,
+    capacity: Any = None,
+    demand: Any = None,
+    demand_weight: Any = None,
+    work_crs: Any = None,
+    progress: Progress | None = None,
+) -> gpd.GeoDataFrame:
+    """The most compact zones that give each site its share of the area, or of the demand.
+
+    Shares are equal, or in proportion to `capacity`, a column or values. Each row gets `zone_area`,
+    `max_dist`, its power `weight`, its `target`, and its `imbalance`: 0.01 is 1% over the target.
+    A warning says so if any is beyond 0.1%, as is usual when demand is a few points. A site need
+    not lie in its zone. Sites at one position are refused.
+
+    >>> import shapely
+    >>> zones = balanced_areas([(1, 1), (2, 1)], shapely.box(0, 0, 10, 2), capacity=[3, 1])
+    >>> zones.zone_area.round(1).tolist()
+    [15.0, 5.0]
+    """
+    with listening(progress):
+        job = _Job(sites, study_area, demand, demand_weight, work_crs)
+        if job.area is None:
+            raise InputError("balanced_areas needs a study area to share out.")
+        shares = job.table.numbers(capacity, "capacity")
+        return job.work.frame(
+            balanced.balanced_areas(job.sites, job.area, job.space, capacity=shares, **job.demand)
+        )
+
+
+def order_k_areas(
+    sites: Any,
+    study_area: Any = None,
+    *,
+    k: int = 2,
+    kth: bool = False,
+    demand: Any = None,
+    demand_weight: Any = None,
+    site_id: str | None = None,
+    work_crs: Any = None,
+    progress: Progress | None = None,
+) -> gpd.GeoDataFrame:
+    """The regions that share the same k nearest sites: `site_1` to `site_k`, in row order.
+
+    With `kth`, a row for each site instead, as in `service_areas`, with the land for which it is
+    the k-th nearest: with k=2, where it takes over if the nearest is out. Sites at one position
+    count once. Ids are index labels, or values of the column `site_id`.
+
+    >>> import shapely
+    >>> regions = order_k_areas([(1, 1), (5, 1), (9, 1)], shapely.box(0, 0, 10, 2))
+    >>> regions[["site_1", "site_2"]].to_numpy().tolist()
+    [[0, 1], [1, 2]]
+    """
+    with listening(progress):
+        job = _Job(sites, study_area, demand, demand_weight, work_crs)
+        ids = job.table.ids(site_id)
+        if kth:
+            rules = service_areas.ZoneRules(rank=k)
+            result = service_areas.service_areas(
+                job.sites, job.area, job.space, rules, **job.demand
+            )
+        else:
+            result = order_k.order_k_regions(job.sites, job.area, job.space, k, **job.demand)
+        return job.work.frame(result, ids)
+
+
+def farthest_areas(
+    sites: Any,
+    study_area: Any = None,
+    *,
+    demand: Any = None,
+    demand_weight: Any = None,
+    site_id: str | None = None,
+    work_crs: Any = None,
+    progress: Progress | None = None,
+) -> gpd.GeoDataFrame:
+    """A row for each site, as in `service_areas`, with the land from which it is the farthest.
+
+    Only the corners of the sites' convex hull have any; the others' zones are empty.
+
+    >>> import shapely
+    >>> farthest_areas([(1, 1), (2, 1), (5, 1)], shapely.box(0, 0, 10, 2)).zone_area.tolist()
+    [14.0, 0.0, 6.0]
+    """
+    with listening(progress):
+        job = _Job(sites, study_area, demand, demand_weight, work_crs)
+        ids, rules = job.table.ids(site_id), service_areas.ZoneRules(farthest=True)
+        return job.work.frame(
+            service_areas.service_areas(job.sites, job.area, job.space, rules, **job.demand), ids
+        )

@@ -1,0 +1,58 @@
+"""Zones with straight borders that are power diagrams: power weights, farthest, and k-th nearest."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.higher_order import kth_nearest_diagram
+from ...core.mesh import NONE
+from ...core.outlines import outline_labels
+from ...core.points import Array, Box
+from ...core.power import GUARDS, guard_sites, guarded_triangulation, power_diagram
+from ..space import Space
+from .model import Model, polygons_of
+
+MOST_SET_MEMBERS = 200_000_000
+
+
+def power_cells(xy: Array, weights: Array, frame: Box) -> Array:
+    diagram = power_diagram(*guarded_triangulation(xy, weights, frame))
+    labels = np.append(np.arange(len(xy)), np.full(GUARDS, NONE))
+    return polygons_of(outline_labels(diagram, labels), len(xy))
+
+
+class Farthest(Model):
+    """Each site gets the land from which it is the farthest."""
+
+    warns_of_empty_zones = False  # only corners of the hull have one
+
+    def cells(self, sites: Array, frame: Box) -> Array:
+        # About a centre, -|x - p|² is |x + p|² - 2|p|², less what is the same for all sites.
+        center = np.reshape(frame, (2, 2)).mean(axis=0)
+        offsets = self.flat[sites] - center
+        return power_cells(center - offsets, 2 * (offsets**2).sum(axis=1), frame)
+
+
+def guarded_for_order(xy: Array, k: int, frame: Box) -> Array:
+    """The sites and their guards, if there are enough of them for this order, and not too many."""
+    if k > len(xy):
+        raise InputError(f"k is {k}, but there are only {len(xy)} distinct sites. Lower it.")
+    if 2 * len(xy) * k**3 > MOST_SET_MEMBERS * max(k // 4, 1):
+        raise InputError(f"k={k} for {len(xy):,} sites would take too much memory. Lower it.")
+    return np.vstack([xy, guard_sites(xy, frame)])
+
+
+class KthNearest(Model):
+    """Each site gets the land for which it is the k-th nearest."""
+
+    def __init__(self, xy: Array, space: Space, k: int) -> None:
+        super().__init__(xy, space)
+        self.k = k
+
+    def cells(self, sites: Array, frame: Box) -> Array:
+        sets, diagram = kth_nearest_diagram(
+            guarded_for_order(self.flat[sites], self.k, frame), self.k
+        )
+        labels = np.where(sets.max(axis=1) < len(sites), sets[:, -1], NONE)
+        return polygons_of(outline_labels(diagram, labels), len(sites))

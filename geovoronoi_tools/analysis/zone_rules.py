@@ -1,0 +1,55 @@
+"""The options that say how land is given out, and the model that they call for."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from ..core.errors import InputError, require_choice, require_count
+from ..core.methods import METHODS
+from .layers import Layer, Points
+from .space import Space
+from .territories import ISLANDS
+from .variants.choice import Distance, read_sites
+from .variants.features import FeatureSites
+from .variants.model import Model
+from .variants.straight import Farthest, KthNearest
+from .variants.weighted import Weighted
+
+DUPLICATES = ("first", "share", "error")
+
+
+@dataclass(frozen=True)
+class ZoneRules:
+    """How land is given out. Lengths are in the plane's unit. `rank` 2 is for the second nearest."""
+
+    districts: bool = False
+    islands: str = "nearest"
+    max_distance: float | None = None
+    duplicates: str = "first"
+    duplicate_tolerance: float = 0.0
+    method: str = "incremental"
+    distance: Distance = field(default_factory=Distance)
+    rank: int = 1
+    farthest: bool = False
+
+    def __post_init__(self) -> None:
+        require_choice("islands", self.islands, ISLANDS)
+        require_choice("duplicates", self.duplicates, DUPLICATES)
+        require_choice("method", self.method, METHODS)
+        require_count("k", self.rank)
+
+    def read(self, sites: Layer, space: Space, if_missing: str) -> tuple[Points, Model | None]:
+        """The sites' positions, and their model; None for ordinary zones."""
+        if self.farthest or self.rank > 1:
+            points = sites.points(if_missing)
+            return points, Farthest(points.xy, space) if self.farthest else KthNearest(
+                points.xy, space, self.rank
+            )
+        points, model = read_sites(sites, space, self.distance, if_missing)
+        if isinstance(model, FeatureSites) and self.duplicate_tolerance:
+            raise InputError(
+                "duplicate_tolerance is for points, and these sites are lines or polygons."
+            )
+        if isinstance(model, Weighted) and model.weights.min() == model.weights.max():
+            return points, None
+        return points, model

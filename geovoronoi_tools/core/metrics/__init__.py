@@ -1,0 +1,1 @@
+"""Distances other than the plain one between points: searching by them, and their diagrams."""
