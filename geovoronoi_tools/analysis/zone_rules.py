@@ -20,7 +20,7 @@ DUPLICATES = ("first", "share", "error")
 
 @dataclass(frozen=True)
 class ZoneRules:
-    """How land is given out. Lengths are in the plane's unit. `rank` 2 is for the second nearest."""
+    """How land is given out. Lengths are in the plane's unit. A `rank` of 2 is second best."""
 
     districts: bool = False
     islands: str = "nearest"

@@ -45,7 +45,7 @@ def _trace(
     path: Ints,
     offsets: Ints,
 ) -> int:
-    """List each ring's edges, and its first again. A ring closes as soon as a vertex comes twice."""
+    """List each ring's edges, and its first again. A ring closes when a vertex comes twice."""
     count = rings = 0
     for first in range(len(starts)):
         edge, size = first, 0

@@ -111,7 +111,7 @@ def _weigh(
     mass: Floats,
     border: Floats,
 ) -> None:
-    """Share each triangle among the cells that it meets, spreading out from the one at its middle."""
+    """Share each triangle among the cells that it meets, from the one at its middle outwards."""
     first = 0
     for t in range(start, stop):
         ax, ay, bx, by = (

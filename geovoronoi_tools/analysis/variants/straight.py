@@ -1,4 +1,4 @@
-"""Zones with straight borders that are power diagrams: power weights, farthest, and k-th nearest."""
+"""Zones that are power diagrams: of power weights, the farthest site, and the k-th nearest."""
 
 from __future__ import annotations
 

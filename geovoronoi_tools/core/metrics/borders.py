@@ -72,6 +72,9 @@ def _split_bisectors(metric: Metric, real: int, half: float) -> tuple[Array, _Pi
         period,
         item_size=0.1,
     )
+    if metric.kind == MANHATTAN:  # a point where two sites tie need not be on their border
+        on_curve = (_points_at(metric, pairs, t) == vertices[vertex]).all(axis=1)
+        pairs, vertex, t, period = pairs[on_curve], vertex[on_curve], t[on_curve], period[on_curve]
     pair = np.unique(_keys(pairs), return_inverse=True)[1]
     order = np.argsort(pair << 32 | np.argsort(np.argsort(t)))
     order = order[

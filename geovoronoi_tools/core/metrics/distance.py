@@ -11,7 +11,7 @@ MULTIPLICATIVE, ADDITIVE, POWER, MANHATTAN, MINKOWSKI, SEGMENTS = range(6)
 
 
 class Metric(NamedTuple):
-    """Sites, and how distance to them is measured. With `SEGMENTS`, a site is two points of `xy`."""
+    """Sites, and how distance to them is measured. With `SEGMENTS`, a site is two points."""
 
     kind: int
     xy: Floats

@@ -80,8 +80,9 @@ def _better_samples(
     probes = (a[:, None] + along[..., None] * step[:, None]).reshape(-1, 2)
     found, distance = features.index.nearest(probes)
     excess = np.hypot(*(probes - own.repeat(4, axis=0)).T) - distance[:, 0]
-    doubtful = np.flatnonzero(excess > tolerance)
-    # Samples may be far off, and yet the border right, if both features are equally so.
+    # Along a wall that both features share, the border is right however few the samples are.
+    on_wall = (distance.reshape(-1, 4).max(axis=1) <= tolerance / 5).repeat(4)
+    doubtful = np.flatnonzero((excess > tolerance) & on_wall)
     rivals, reach = features.index.nearest(probes[doubtful], 3)
     tied = np.where(reach <= reach[:, :1] + tolerance, features.labels[rivals], NONE)
     sides = (labels[side[edges[doubtful // 4]], None] for side in (site, other))

@@ -10,7 +10,7 @@ from ..jit import Floats, inlined, kernel
 from .bisectors import cross_axis, point_at
 from .distance import ADDITIVE, MANHATTAN, MINKOWSKI, Metric, axis_lead
 
-ROOM = 20
+ROOM = 54
 _TANGENT = 1e-13  # two roots whose squared distance is this small, relative to their size, are one
 
 
@@ -73,10 +73,14 @@ def _piece_of(xy: Floats, i: int, j: int, piece: int) -> tuple[float, float, flo
     return 1.0, 0.0, 0.5 * (ix + jx) + shift
 
 
+@inlined
+def _is_diagonal(xy: Floats, i: int, j: int) -> bool:
+    return abs(xy[2 * i] - xy[2 * j]) == abs(xy[2 * i + 1] - xy[2 * j + 1])
+
+
 @kernel
-def _manhattan(xy: Floats, i: int, j: int, k: int, out: Floats) -> int:
-    """The crossings of the pieces' lines that are on both bisectors. Whole numbers keep it exact."""
-    count = 0
+def _manhattan(xy: Floats, i: int, j: int, k: int, out: Floats, count: int) -> int:
+    """The crossings of the pieces' lines that are on both bisectors; exact in whole numbers."""
     for first in range(3):
         a1, b1, c1 = _piece_of(xy, i, j, first)
         for second in range(3):
@@ -125,10 +129,11 @@ def triple_points(
 ) -> int:
     """At least those in the square of this centre and half width."""
     if metric.kind == MANHATTAN:
-        xy = metric.xy
-        if abs(xy[2 * j] - xy[2 * k]) == abs(xy[2 * j + 1] - xy[2 * k + 1]):
-            i, j = j, i  # where j and k tie, only their own bisector parts them
-        return _manhattan(xy, i, j, k, out)
+        xy, count = metric.xy, _manhattan(metric.xy, i, j, k, out, 0)
+        if _is_diagonal(xy, i, j) or _is_diagonal(xy, j, k) or _is_diagonal(xy, k, i):
+            # Where two tie, their bisectors with the third run together.
+            count = _manhattan(xy, k, i, j, out, _manhattan(xy, j, k, i, out, count))
+        return count
     if metric.kind == MINKOWSKI:
         middle = x if cross_axis(metric.xy, i, j) else y
         return _minkowski(metric, i, j, k, middle - half, middle + half, out)
