@@ -1,12 +1,13 @@
 """The four constructions beside SciPy and Triangle, and how their times grow."""
 
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
 from geovoronoi_tools import core
 
-from .delaunay import grid, in_order
+from .delaunay import grid
 from .harness import Row, import_peer, scaled, timed, uniform
 
 MOST_GROWTH = 15
@@ -40,21 +41,42 @@ def time_methods(xy, runs):
     return seconds, mesh.triangles
 
 
+def holds_any(corners, points):
+    """Whether a triangle's circle has any of the points strictly inside, in exact arithmetic."""
+    exact = np.vectorize(Fraction, otypes=[object])
+    for point in exact(points):
+        x, y = (exact(corners) - point).T
+        areas = np.roll(x, -1) * np.roll(y, 1) - np.roll(y, -1) * np.roll(x, 1)
+        if (x * x + y * y) @ areas * areas.sum() > 0:
+            return True
+    return False
+
+
+def count_wrong(xy, ours, theirs):
+    """Qhull rounds, so a few triangles may differ; but each of those must be proved wrong."""
+    np.testing.assert_equal(len(ours), len(theirs))
+    keys = [np.ravel_multi_index(np.sort(table).T, [len(xy)] * 3) for table in (theirs, ours)]
+    odd = theirs[~np.isin(*keys)]
+    np.testing.assert_array_less(len(odd), 100)
+    for triangle in odd:
+        np.testing.assert_(holds_any(xy[triangle], xy[np.unique(odd)]), "the peer may be right")
+    return len(odd)
+
+
 def beside_peers(xy, seconds, triangles):
     spatial, triangle = import_peer("scipy.spatial"), import_peer("triangle")
-    expected = in_order(triangles)
     for peer, job, methods, target in [
         ("SciPy", lambda: spatial.Delaunay(xy).simplices, core.METHODS, 3),
         ("Triangle", partial(triangle.delaunay, xy), ["divide_and_conquer"], 1),
     ]:
         took, theirs = timed(job)
-        np.testing.assert_array_equal(in_order(theirs), expected)
+        wrong = count_wrong(xy, triangles, theirs)
         for method in methods:
             ratio = took / seconds[method]
             yield Row(
                 f"`{method}`, {len(xy):,} uniform points",
                 f"{seconds[method]:.3f} s",
-                f"{peer}: {took:.3f} s",
+                f"{peer}: {took:.3f} s" + (f", {wrong} triangles wrong" if wrong else ""),
                 f"{ratio:.2f} x faster",
                 f"{target} x",
                 ratio >= target,
