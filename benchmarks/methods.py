@@ -58,8 +58,8 @@ def count_wrong(xy, ours, theirs):
     keys = [np.ravel_multi_index(np.sort(table).T, [len(xy)] * 3) for table in (theirs, ours)]
     odd = theirs[~np.isin(*keys)]
     np.testing.assert_array_less(len(odd), 100)
-    for triangle in odd:
-        np.testing.assert_(holds_any(xy[triangle], xy[np.unique(odd)]), "the peer may be right")
+    proved = sum(holds_any(xy[triangle], xy[np.unique(odd)]) for triangle in odd)
+    np.testing.assert_equal(proved, len(odd), "the peer may be right")
     return len(odd)
 
 
