@@ -129,7 +129,9 @@ class VoronoiDiagram:
         along = np.where(vertex == NONE, [-np.inf, np.inf], along)
         with np.errstate(divide="ignore", invalid="ignore"):
             sides = (low - middle) / heading, (high - middle) / heading
-            enters, leaves = np.fmin(*sides).max(axis=1), np.fmax(*sides).min(axis=1)
+            enters, leaves = np.minimum(*sides), np.maximum(*sides)
+            # An edge that runs along a side gives NaN, and that side does not limit it.
+            enters, leaves = np.fmax.reduce(enters, axis=1), np.fmin.reduce(leaves, axis=1)
             within = np.column_stack(
                 [np.maximum(along[:, 0], enters), np.minimum(along[:, 1], leaves)]
             )

@@ -110,6 +110,15 @@ def _close_in_circle(
         ay, ax, by, bx, cy, cx, dy, dx
     ):
         return 0.0
+    # Shewchuk's own bound is far tighter than the quick one when the points are in close pairs.
+    adx, ady, bdx, bdy, cdx, cdy = ax - dx, ay - dy, bx - dx, by - dy, cx - dx, cy - dy
+    permanent = (
+        (adx * adx + ady * ady) * (abs(bdx * cdy) + abs(bdy * cdx))
+        + (bdx * bdx + bdy * bdy) * (abs(cdx * ady) + abs(cdy * adx))
+        + (cdx * cdx + cdy * cdy) * (abs(adx * bdy) + abs(ady * bdx))
+    )
+    if abs(rounded) > _INCIRCLE_BOUND * permanent:
+        return rounded
     # Differences of twelve bits leave nothing to round in a polynomial of degree four.
     width = max(abs(ax - dx), abs(bx - dx), abs(cx - dx))
     rounder = _TWELVE_BITS * max(width, abs(ay - dy), abs(by - dy), abs(cy - dy))
