@@ -13,6 +13,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
+from .centerlines import centerlines
 from .contours import contours
 from .delaunay import delaunay
 from .edges import edges
@@ -20,6 +21,7 @@ from .graph import graph
 from .groups import expanded
 from .heights import heights
 from .nearest import nearest
+from .other_zones import balanced_areas, farthest_areas, order_k_areas
 from .service_areas import service_areas
 from .siting import enclosing_circle, siting
 from .sweep import sweep
@@ -34,7 +36,11 @@ app = typer.Typer(
 )
 for command in (
     service_areas,
+    balanced_areas,
+    order_k_areas,
+    farthest_areas,
     edges,
+    centerlines,
     nearest,
     siting,
     enclosing_circle,

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import warnings
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..io.source import Source
 from . import options, summary
+from .distance_options import DistanceOptions
 from .groups import Input
 from .reporting import reporting
 
@@ -20,8 +22,9 @@ if TYPE_CHECKING:
 
 def nearest(
     demand: Annotated[Source, Input("Customers: a GIS or CSV file.", "DEMAND", main=True)],
-    sites: Annotated[Source, Input("Facilities: a GIS or CSV file.", "SITES")],
+    sites: Annotated[Source, Input("Facilities: points, lines or polygons.", "SITES")],
     output: options.Output,
+    distance: DistanceOptions,
     k: Annotated[int, typer.Option("--k", "-k", help="How many sites to list for a point.")] = 1,
     max_distance: Annotated[
         str | None, options.text("LENGTH", "Ignore sites beyond this, such as 5km or 300ft.")
@@ -44,8 +47,9 @@ def nearest(
         files.check_outputs([demand, sites], [target], plot, overwrite)
 
         customers = files.read(demand, notes)
-        facilities = files.read(sites, notes, needs=[site_id, label])
+        facilities = files.read(sites, notes, needs=[site_id, label], numeric=distance.weight)
         rules: dict[str, Any] = {
+            **asdict(distance),
             "max_distance": max_distance,
             "work_crs": work_crs,
             "progress": reporter.progress,
@@ -57,7 +61,7 @@ def nearest(
         files.write(result, target, notes, overwrite)
         if plot is not None:
             reporter.step("Drawing the map")
-            page = _map(customers, facilities, rules, label or site_id, title)
+            page = _map(customers, facilities, k, rules, label or site_id, title)
             page.save(plot, overwrite=overwrite)
             notes.add(f"Wrote {plot}")
     notes.show()
@@ -78,6 +82,7 @@ def _describe(notes: summary.Summary, result: gpd.GeoDataFrame, demand_count: in
 def _map(
     demand: gpd.GeoDataFrame,
     sites: gpd.GeoDataFrame,
+    k: int,
     rules: dict[str, Any],
     label: str | None,
     title: str,
@@ -91,11 +96,15 @@ def _map(
     # The map needs row numbers, since ids may repeat, and the runner-up shows which sites compete.
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)  # the main run has given them
-        pairs = nearest_facility(demand.geometry, sites, k=2, **rules)
-    found = pairs[pairs.attrs["columns"]["site_id"]].fillna(-1).astype(int)
-    runner_up = pairs.index.duplicated()
-    site_rows = found[~runner_up].to_numpy()
-    rivals = np.stack([site_rows[pairs.index[runner_up]], found[runner_up]])
+        pairs = nearest_facility(demand.geometry, sites, k=max(k, 2), **rules)
+    found, rank = (
+        pairs[pairs.attrs["columns"][name]].fillna(-1).to_numpy(int) for name in ("site_id", "rank")
+    )
+    later = pairs.index.duplicated()
+    runner_up = later & (rank == 2)
+    rivals = np.stack([found[~later][pairs.index[runner_up]], found[runner_up]])
+    # With weights, the runner-up can be in reach when the first choice is not.
+    site_rows = np.where(rank <= k, found, -1)[~later]
     places = demand.geometry
     if places.crs is not None and sites.crs is not None:
         places = places.to_crs(sites.crs)

@@ -19,7 +19,7 @@ _CANDIDATES_LISTED = 5
 
 
 def siting(
-    source: Annotated[Source, Input("Existing facilities: a GIS or CSV file.", "SITES", main=True)],
+    source: Annotated[Source, Input("Existing points, lines or polygons.", "SITES", main=True)],
     outputs: CircleOutputs,
     area: Annotated[
         Source | None, Input("Where a centre may be. Default: the sites' hull.", tables=False)
@@ -39,7 +39,11 @@ def siting(
     ] = False,
     tolerance: Annotated[
         str | None,
-        options.text("LENGTH", "How much too small a whole circle may be. Default: 0.01%."),
+        options.text(
+            "LENGTH",
+            "How much too small a radius may be, with --whole-circle or with lines or polygons "
+            "as sites. Default: 0.01%.",
+        ),
     ] = None,
     demand: Annotated[
         Source | None, Input("Points or polygons: adds what each pick would take over.")

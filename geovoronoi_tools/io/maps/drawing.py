@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 import shapely
+from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
-from matplotlib.patches import PathPatch
+from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from numpy.typing import NDArray
 
@@ -75,8 +76,22 @@ def draw_points(frame: MapFrame, points: NDArray[np.object_], **style: Any) -> L
     return symbol
 
 
-def draw_sites(frame: MapFrame, sites: NDArray[np.object_]) -> Line2D:
-    """Draw sites as dark dots, smaller the more there are."""
+def draw_sites(frame: MapFrame, sites: NDArray[np.object_]) -> Artist:
+    """Draw sites as dark dots, lines or shapes, and return the commonest kind's symbol."""
+    if not (shapely.get_dimensions(sites) > 0).any():
+        return _draw_site_dots(frame, sites)
+    parts = shapely.get_parts(shapely.get_parts(sites))  # a collection may hold multipart shapes
+    dimensions = shapely.get_dimensions(parts)
+    points, lines, polygons = (parts[dimensions == dimension] for dimension in range(3))
+    width = 1.2 * thinning(len(parts), 100, 0.15)
+    shaded: dict[str, Any] = {"facecolor": f"{INK}80", "edgecolor": INK, "linewidth": width / 2}
+    draw_polygons(frame, polygons, zorder=2, **shaded)
+    draw_lines(frame, lines, edgecolor=INK, linewidth=width, zorder=2)
+    symbols = _draw_site_dots(frame, points), Line2D([], [], color=INK), Patch(**shaded)
+    return symbols[int(np.argmax([len(points), len(lines), len(polygons)]))]
+
+
+def _draw_site_dots(frame: MapFrame, sites: NDArray[np.object_]) -> Line2D:
     scale = thinning(len(sites), 100, 0.08)
     rim = 0.6 * scale if scale > 0.4 else 0
     return draw_points(

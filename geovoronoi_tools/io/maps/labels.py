@@ -24,6 +24,7 @@ _FONT_SIZE = 7.5
 _DOT_RADIUS = 2.2
 _GAP = 3.2
 _LONGEST_LABEL = 28
+_LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
 _DIRECTIONS = ((1, 1), (1, 0), (1, -1), (-1, 1), (-1, 0), (-1, -1), (0, 1), (0, -1))
 
 
@@ -31,10 +32,18 @@ def label_sites(frame: MapFrame, sites: gpd.GeoDataFrame, column: str | None = N
     """Label the sites if they are few. A label for which there is no room is left out."""
     if len(sites) > MAX_LABELS or (column := column or default_label_column(sites)) is None:
         return
-    xy, rows = shapely.get_coordinates(sites.geometry.to_numpy(), return_index=True)
+    xy, rows = shapely.get_coordinates(_anchors(sites.geometry.to_numpy()), return_index=True)
     values = sites[column].iloc[rows]
     texts = ["" if pd.isna(value) else shorten(str(value), _LONGEST_LABEL) for value in values]
     place_labels(frame, frame.view.project(xy), texts)
+
+
+def _anchors(sites: NDArray[np.object_]) -> NDArray[np.object_]:
+    """Points as they are, the middle of a line, and a point inside a polygon."""
+    anchors = np.where(shapely.get_dimensions(sites) > 0, shapely.point_on_surface(sites), sites)
+    lines = np.isin(shapely.get_type_id(sites), _LINE_TYPES) & ~shapely.is_empty(sites)
+    anchors[lines] = shapely.line_interpolate_point(sites[lines], 0.5, normalized=True)
+    return anchors
 
 
 def place_labels(frame: MapFrame, xy: NDArray[np.float64], texts: Sequence[str]) -> None:

@@ -40,7 +40,7 @@ def map_nearest(
     for number in np.unique(colours[served]):
         rows, colour = colours == number, line_colour(number)
         if not crowded:
-            links = np.stack([demand_xy[rows], site_xy[site_rows[rows]]], axis=1)
+            links = _links(demand[rows], site_points, site_rows[rows])
             draw_segments(frame, links, edgecolor=colour, linewidth=0.45 * scale, alpha=0.55)
         draw_points(frame, points[rows], color=colour, markersize=3 * scale, rasterized=crowded)
 
@@ -52,3 +52,18 @@ def map_nearest(
     frame.add_legend([*legend, (draw_sites(frame, site_points), "Site")])
     label_sites(frame, sites, label)
     return frame
+
+
+def _links(
+    demand: gpd.GeoSeries, sites: NDArray[np.object_], site_rows: NDArray[np.intp]
+) -> NDArray[np.float64]:
+    """(n, 2, 2) the way from each demand point to the nearest point of its site."""
+    points, scale = shapely.centroid(demand.to_numpy()), np.ones(2)
+    if demand.crs is not None and demand.crs.is_geographic:
+        scale[0] = np.cos(np.radians(shapely.get_y(points).mean()))
+    used, inverse = np.unique(site_rows, return_inverse=True)
+    starts, ends = (
+        shapely.transform(ones, lambda xy: xy * scale) for ones in (points, sites[used])
+    )
+    links = shapely.get_coordinates(shapely.shortest_line(starts, ends[inverse])) / scale
+    return np.asarray(links).reshape(-1, 2, 2)

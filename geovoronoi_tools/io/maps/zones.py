@@ -6,11 +6,12 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import shapely
 from matplotlib.artist import Artist
 from matplotlib.patches import Patch
 
-from .colours import GREY, PALE, colour_zones, fill_colour
-from .drawing import draw_polygons, draw_sites, is_crowded, thinning
+from .colours import GREY, INK, PALE, colour_zones, fill_colour
+from .drawing import draw_points, draw_polygons, draw_sites, is_crowded, thinning
 from .frame import MapFrame
 from .labels import label_sites
 
@@ -31,8 +32,12 @@ def map_zones(
     by: str | None = None,
     label: str | None = None,
     title: str = "Service areas",
+    colour_sites: bool = False,
 ) -> MapFrame:
-    """Zones in colour with their sites. Zones merged `by` a column get a legend if they are few."""
+    """Zones in colour with their sites. Zones merged `by` a column get a legend if they are few.
+
+    `colour_sites` rings each site in the colour of its row's zone, which may lie elsewhere.
+    """
     # Sites far outside the study area would shrink it to a speck, so they do not set the extent.
     land = [zones.geometry] if uncovered is None else [zones.geometry, uncovered.geometry]
     frame = MapFrame([*land, sites_near(land, sites.geometry)], title)
@@ -58,6 +63,11 @@ def map_zones(
             linewidth=0 if crowded else 0.4 * thinning(len(zones), 500, 0.2),
             rasterized=crowded,
         )
+        if colour_sites:
+            holders = sites.geometry.to_numpy()[(colours == number) & ~shapely.is_empty(polygons)]
+            scale = thinning(len(sites), 100, 0.08)
+            ring = {"markersize": 11 * scale, "markeredgewidth": 0.5 * scale}
+            draw_points(frame, holders, color=fill_colour(number), markeredgecolor=INK, **ring)
     symbol = draw_sites(frame, sites.geometry.to_numpy())
     frame.add_legend([*legend, (symbol, "Site")])
     label_sites(frame, sites, label)
@@ -71,5 +81,5 @@ def sites_near(land: list[gpd.GeoSeries], sites: gpd.GeoSeries) -> gpd.GeoSeries
         return sites
     low, high = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
     reach = (high - low).max() / 2
-    corner = sites.bounds.to_numpy()[:, :2]
-    return sites[((corner >= low - reach) & (corner <= high + reach)).all(axis=1)]
+    boxes = sites.bounds.to_numpy()
+    return sites[((boxes[:, :2] >= low - reach) & (boxes[:, 2:] <= high + reach)).all(axis=1)]

@@ -1,0 +1,69 @@
+"""The `centerlines` command."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+from ..io.source import Source
+from . import options, summary
+from .groups import Input
+from .reporting import reporting
+
+
+def centerlines(
+    source: Annotated[Source, Input("Rivers, roads or lakes.", "POLYGONS", main=True)],
+    output: options.Output,
+    prune: Annotated[
+        float,
+        options.text("NUMBER", "Drop branches that stick out by fewer radii. Default: 1."),
+    ] = 1.0,
+    main_line: Annotated[
+        bool, typer.Option("--main-line", help="Keep only the way between the farthest ends.")
+    ] = False,
+    split: Annotated[
+        bool, typer.Option("--split", help="A row for each straight piece, with its own width.")
+    ] = False,
+    work_crs: options.WorkCrs = None,
+    output_layer: options.OutputLayer = None,
+    plot: options.Plot = None,
+    title: options.Title = "Centrelines",
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Find the line along the middle of each polygon, and its width."""
+    notes = summary.Summary()
+    with reporting() as reporter:
+        from ..adapter import centerlines as adapter
+        from . import files
+
+        target = files.Target(output, output_layer)
+        files.check_outputs([source], [target], plot, overwrite)
+
+        polygons = files.read(source, notes)
+        lines = adapter.centerlines(
+            polygons,
+            prune=prune,
+            main_line=main_line,
+            split=split,
+            work_crs=work_crs,
+            progress=reporter.progress,
+        )
+        unit, names = lines.attrs["length_unit"], lines.attrs["columns"]
+        lengths, widths = lines[names["line_len"]], lines[names["width"]]
+        count = summary.counted(int((lengths > 0).sum()), "piece" if split else "centreline")
+        notes.add(f"{count}, {summary.length(lengths.sum(), unit)} in all")
+        if lengths.sum() > 0:
+            mean = (lengths * widths).sum() / lengths.sum()
+            notes.add(f"Mean width: {summary.length(mean, unit)}")
+        notes.add(f"In the file, lengths and widths are in {summary.unit_name(unit)}")
+
+        reporter.step("Writing")
+        files.write(lines, target, notes, overwrite)
+        if plot is not None:
+            reporter.step("Drawing the map")
+            from ..io.maps.centerlines import map_centerlines
+
+            map_centerlines(lines, polygons, title=title).save(plot, overwrite=overwrite)
+            notes.add(f"Wrote {plot}")
+    notes.show()

@@ -1,0 +1,112 @@
+"""The inputs and outputs that every command which makes zones has."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+
+from ..io.source import Source
+from . import options, zone_summary
+from .groups import Input
+from .reporting import Reporter
+from .summary import Summary
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+
+    from .files import Target
+
+StudyArea = Annotated[
+    Source | None, Input("Study area. Default: the sites' extent plus 10%.", tables=False)
+]
+
+
+class ZoneLayers(NamedTuple):
+    """The inputs, once read."""
+
+    sites: gpd.GeoDataFrame
+    area: gpd.GeoDataFrame | None
+    demand: gpd.GeoDataFrame | None
+
+
+@dataclass(frozen=True)
+class ZoneFiles:
+    """Call `read`, make the zones with its layers and `keywords`, then `write` and `draw`."""
+
+    output: options.Output
+    demand: Annotated[
+        Source | None, Input("Points to count, or polygons to share out by area.")
+    ] = None
+    demand_weight: Annotated[
+        str | None, options.text("COLUMN", "Sum this demand column instead of counting.")
+    ] = None
+    work_crs: options.WorkCrs = None
+    output_layer: options.OutputLayer = None
+    plot: options.Plot = None
+    label: options.Label = None
+    overwrite: options.Overwrite = False
+
+    def read(
+        self,
+        sites: Source,
+        area: Source | None,
+        notes: Summary,
+        *,
+        needs: tuple[str | None, ...] = (),
+        numeric: str | None = None,
+        second_target: Target | None = None,
+    ) -> ZoneLayers:
+        """Refuse what could not be written after the work, and then read the inputs."""
+        from . import files
+
+        targets = [files.Target(self.output, self.output_layer), second_target]
+        files.check_outputs([sites, area, self.demand], targets, self.plot, self.overwrite)
+        return ZoneLayers(
+            files.read(sites, notes, needs=[*needs, self.label], numeric=numeric),
+            area and files.read(area, notes),
+            self.demand and files.read(self.demand, notes, numeric=self.demand_weight),
+        )
+
+    def keywords(self, layers: ZoneLayers, reporter: Reporter) -> dict[str, Any]:
+        """The keywords that all of the library's zone functions take."""
+        return {
+            "demand": layers.demand,
+            "demand_weight": self.demand_weight,
+            "work_crs": self.work_crs,
+            "progress": reporter.progress,
+        }
+
+    def describe(
+        self,
+        zones: gpd.GeoDataFrame,
+        layers: ZoneLayers,
+        notes: Summary,
+        label: str | None,
+        gaps: gpd.GeoDataFrame | None = None,
+    ) -> None:
+        """Note the totals, and the largest zones by their `label`."""
+        zone_summary.describe_totals(notes, zones, gaps, layers.demand, self.demand_weight)
+        zone_summary.list_largest(notes, zones, label)
+
+    def write(self, zones: gpd.GeoDataFrame, notes: Summary, reporter: Reporter) -> None:
+        """Write the zones."""
+        from . import files
+
+        reporter.step("Writing")
+        files.write(zones, files.Target(self.output, self.output_layer), notes, self.overwrite)
+
+    def draw(
+        self,
+        zones: gpd.GeoDataFrame,
+        layers: ZoneLayers,
+        notes: Summary,
+        reporter: Reporter,
+        **look: Any,
+    ) -> None:
+        """Save the map, if one is wanted. `look` is for `map_zones`."""
+        if self.plot is not None:
+            reporter.step("Drawing the map")
+            from ..io.maps.zones import map_zones
+
+            map_zones(zones, layers.sites, **look).save(self.plot, overwrite=self.overwrite)
+            notes.add(f"Wrote {self.plot}")
