@@ -31,7 +31,8 @@ def tin(given):
 
 
 # algorithm: its parameters, in which a name from `layers` stands for that layer; and a function
-# from them to the expected outputs, each a table, a (cells, grid) pair or a Tin.
+# from them to the expected outputs, each a table, a (cells, grid) pair or a Tin. A further case
+# of an algorithm has a hyphen and a word after its name.
 CASES = {
     "serviceareas": (
         {
@@ -42,6 +43,44 @@ CASES = {
             **DEMAND,
         },
         call(gvt.service_areas, "INPUT"),
+    ),
+    "serviceareas-weights": (
+        {"INPUT": "depots", "WEIGHT": "size", "WEIGHTING": "additive", "TOLERANCE": 5},
+        call(gvt.service_areas, "INPUT"),
+    ),
+    "serviceareas-metric": (
+        {"INPUT": "depots", "METRIC": "manhattan", "ROTATION": 30},
+        call(gvt.service_areas, "INPUT"),
+    ),
+    "serviceareas-features": (
+        {"INPUT": "yards", "STUDY_AREA": "plot", "TOLERANCE": 20},
+        call(gvt.service_areas, "INPUT"),
+    ),
+    "balancedareas": (
+        {"INPUT": "depots", "STUDY_AREA": "plot", "CAPACITY": "size"},
+        call(gvt.balanced_areas, "INPUT"),
+    ),
+    "orderkareas": (
+        {"INPUT": "airports", "K": 3, "SITE_ID": "iata", **DEMAND},
+        call(gvt.order_k_areas, "INPUT"),
+    ),
+    "orderkareas-kth": ({"INPUT": "depots", "KTH": True}, call(gvt.order_k_areas, "INPUT")),
+    "farthestareas": ({"INPUT": "airports", **DEMAND}, call(gvt.farthest_areas, "INPUT")),
+    "centerlines": (
+        {"INPUT": "yards", "PRUNE": 0.2, "MAIN_LINE": True},
+        call(gvt.centerlines, "INPUT"),
+    ),
+    "nearestfacility-weights": (
+        {"INPUT": "heights", "SITES": "depots", "WEIGHT": "size"},
+        call(gvt.nearest_facility, "INPUT"),
+    ),
+    "nearestfacility-features": (
+        {"INPUT": "depots", "SITES": "yards"},
+        call(gvt.nearest_facility, "INPUT"),
+    ),
+    "sitingcandidates-features": (
+        {"INPUT": "yards", "STUDY_AREA": "plot", "COUNT": 1},
+        call(gvt.siting_candidates, "INPUT"),
     ),
     "voronoiedges": (
         {
@@ -96,7 +135,11 @@ def layers(sample_data, tmp_path_factory):
     def shape(geometry):
         return gpd.GeoDataFrame({"name": ["one"]}, geometry=[geometry], crs=32616)
 
+    depots = shapely.points([742e3, 748e3, 745e3, 746e3], [4050e3, 4049e3, 4056e3, 4052e3])
+    yards = shapely.box([741e3, 746e3], [4050e3, 4051e3], [744e3, 746.5e3], [4051e3, 4055e3])
     frames = {
+        "depots": gpd.GeoDataFrame({"size": [900, 500, 700, 300]}, geometry=depots, crs=32616),
+        "yards": gpd.GeoDataFrame({"name": ["west", "east"]}, geometry=yards, crs=32616),
         "airports": gvt.read_points(sample_data / "airports.csv"),
         "towns": gvt.read_points(sample_data / "towns.csv"),
         "greece": gpd.read_file(sample_data / "greece.geojson"),
@@ -153,16 +196,16 @@ KINDS = {
 
 
 def test_no_algorithm_is_missing_from_the_table(first_start):
-    assert first_start.algorithms == {*CASES, "installlibraries"}
+    assert first_start.algorithms == {case.split("-")[0] for case in CASES} | {"installlibraries"}
 
 
-@pytest.mark.parametrize("algorithm", CASES)
-def test_an_algorithm_agrees_with_the_python_api(algorithm, profile, layers, tmp_path):
-    parameters, api = CASES[algorithm]
+@pytest.mark.parametrize("case", CASES)
+def test_an_algorithm_agrees_with_the_python_api(case, profile, layers, tmp_path):
+    parameters, api = CASES[case]
     files = {name: layers[value] for name, value in parameters.items() if value in layers}
     frames = {name: gpd.read_file(path, fid_as_index=True) for name, path in files.items()}
     expected = api(parameters | frames)
     outputs = {name: tmp_path / (name + KINDS[type(expected[name])][0]) for name in expected}
-    profile.run(f"geovoronoi:{algorithm}", **parameters | files | outputs)
+    profile.run(f"geovoronoi:{case.split('-')[0]}", **parameters | files | outputs)
     for name, wanted in expected.items():
         KINDS[type(wanted)][1](outputs[name], wanted)

@@ -1,9 +1,13 @@
 """One file for each algorithm. They load without numpy or shapely, and on Python 3.9."""
 
+from .balanced_areas import BalancedAreas
+from .centerlines import Centerlines
 from .delaunay import Delaunay
 from .enclosing_circle import EnclosingCircle
+from .farthest_areas import FarthestAreas
 from .install_libraries import InstallLibraries
 from .nearest_facility import NearestFacility
+from .order_k_areas import OrderKAreas
 from .proximity_graph import ProximityGraph
 from .service_areas import ServiceAreas
 from .siting_candidates import SitingCandidates
@@ -16,7 +20,11 @@ from .voronoi_edges import VoronoiEdges
 
 ALGORITHMS = (
     ServiceAreas,
+    BalancedAreas,
+    OrderKAreas,
+    FarthestAreas,
     VoronoiEdges,
+    Centerlines,
     NearestFacility,
     SitingCandidates,
     EnclosingCircle,

@@ -20,13 +20,17 @@ class NearestFacility(Algorithm):
     description = """Gives each demand point its nearest sites.
 
     Adds site_id, site_dist and rank. A point is repeated for each of its sites, nearest first.
-    One with no site in reach stays, with NULLs. The result is in the sites' CRS."""
+    One with no site in reach stays, with NULLs. The result is in the sites' CRS.
+
+    Sites may be lines or polygons. Weights decide the order, while site_dist stays the plain
+    distance, or that of the metric."""
     options = (
         Source("INPUT", "Demand points", noun="demand points", copied_to=("OUTPUT",)),
-        Source("SITES", "Sites", noun="sites"),
+        Source("SITES", "Sites", noun="sites", kinds=shared.SITE_KINDS),
         shared.site_id("SITES"),
         Count("K", "Number of nearest sites", 1),
         Distance("MAX_DISTANCE", "Maximum distance", optional=True),
+        *shared.distance_options("SITES"),
         shared.WORK_CRS,
         Sink("OUTPUT", "Nearest facilities", kind=POINTS),
     )
@@ -36,5 +40,6 @@ class NearestFacility(Algorithm):
 
         work = job.workspace("SITES", "INPUT")
         layers = work.layer(job["INPUT"]), work.layer(job["SITES"])
-        result = nearest_facility(*layers, work.space, job["K"], job.length("MAX_DISTANCE", work))
+        reach = job.length("MAX_DISTANCE", work)
+        result = nearest_facility(*layers, work.space, job["K"], reach, shared.distance(job))
         job.output("OUTPUT", result, work, source=job["INPUT"])

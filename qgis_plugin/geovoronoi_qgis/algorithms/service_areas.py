@@ -17,21 +17,33 @@ class ServiceAreas(Algorithm):
     key = "serviceareas"
     title = "Service areas (Voronoi)"
     section = "zones"
-    keywords = "voronoi, thiessen, catchment, territory, nearest, polygons"
+    keywords = "voronoi, thiessen, catchment, territory, nearest, polygons, weighted, manhattan"
     description = """Gives each site the land that is nearer to it than to any other, cut to a
     study area.
 
     Each zone has its site's fields, its area in zone_area, and the distance to its farthest point
     in max_dist. A site that serves no land keeps its row, with no geometry.
 
+    Lines and polygons count by the distance to the whole feature. Points can have weights, or
+    another metric.
+
     Longitude and latitude, and Web Mercator, are worked out on the ground, in metres."""
     options = (
-        Source("INPUT", "Sites", noun="sites", copied_to=("OUTPUT",)),
+        Source("INPUT", "Sites", noun="sites", kinds=shared.SITE_KINDS, copied_to=("OUTPUT",)),
         shared.study_area("the sites' extent plus 10% on each side"),
         Distance("MAX_DISTANCE", "Maximum distance", help="How far a site reaches.", optional=True),
         Field("BY", "Merge zones by", help="Gives one row for each value, with n_sites."),
         shared.DEMAND,
         shared.DEMAND_WEIGHT,
+        *shared.distance_options(),
+        Distance(
+            "TOLERANCE",
+            "Tolerance for curved borders",
+            help="How far one may be from the true border. By default a thousandth of the sites' "
+            "spacing, and at most 1/50,000 of the area's extent.",
+            optional=True,
+            advanced=True,
+        ),
         Switch("DISTRICTS", "Split each feature of the study area among its own sites"),
         Choice(
             "ISLANDS",
@@ -73,6 +85,7 @@ class ServiceAreas(Algorithm):
         rules = analysis.ZoneRules(
             districts=job["DISTRICTS"],
             islands=job["ISLANDS"],
+            distance=shared.distance(job, job.length("TOLERANCE", work)),
             max_distance=job.length("MAX_DISTANCE", work),
             duplicates=job["DUPLICATES"],
             duplicate_tolerance=job.length("DUPLICATE_TOLERANCE", work, zero_allowed=True),
@@ -85,8 +98,7 @@ class ServiceAreas(Algorithm):
                 work.space,
                 rules,
                 groups=None if job["BY"] is None else job["INPUT"].groups(job["BY"]),
-                demand=work.optional_layer(job["DEMAND"]),
-                demand_weight=job.numbers("DEMAND_WEIGHT"),
+                **shared.demand(job, work),
             )
         job.output("OUTPUT", zones, work, only=job["BY"])
         if job["UNCOVERED"]:

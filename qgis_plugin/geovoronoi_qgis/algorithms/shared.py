@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING, Any
+
 from ..options import (
     LINES,
     POINTS,
@@ -17,6 +19,11 @@ from ..options import (
     Text,
 )
 
+if TYPE_CHECKING:
+    from ..bridge.job import Job
+    from ..bridge.workspace import Workspace
+
+SITE_KINDS = (POINTS, LINES, POLYGONS)
 WORK_CRS = Crs(
     "WORK_CRS",
     "Projected CRS to work in",
@@ -71,6 +78,53 @@ def study_area(default: str) -> Source:
 def site_id(of: str = "INPUT", *, advanced: bool = False) -> Field:
     return Field(
         "SITE_ID", "ID field", help="By default, the feature id.", advanced=advanced, of=of
+    )
+
+
+def demand(job: Job, work: Workspace) -> dict[str, Any]:
+    """DEMAND and DEMAND_WEIGHT as the library's keywords."""
+    return {
+        "demand": work.optional_layer(job["DEMAND"]),
+        "demand_weight": job.numbers("DEMAND_WEIGHT"),
+    }
+
+
+def distance_options(of: str = "INPUT") -> tuple[Option, ...]:
+    """What `distance` reads, for the sites in the source `of`."""
+    return (
+        Field("WEIGHT", "Site weight", help="A heavier site wins more.", of=of),
+        Choice(
+            "WEIGHTING",
+            "Weighting",
+            "multiplicative",
+            help="multiplicative: distance / weight. additive: distance - weight. power: "
+            "distance² - weight. The distance is in the working unit, which the log states.",
+            choices=("multiplicative", "additive", "power"),
+        ),
+        Text(
+            "METRIC",
+            "Metric: euclidean, manhattan, chebyshev or a Minkowski p",
+            "euclidean",
+            help="p is a number from 1 to 32. Not with weights, nor lines or polygons as sites.",
+            advanced=True,
+        ),
+        Number(
+            "ROTATION",
+            "Angle of the street grid",
+            0.0,
+            help="For the metric: degrees counter-clockwise from east.",
+            advanced=True,
+        ),
+    )
+
+
+def distance(job: Job, tolerance: float | None = None) -> Any:
+    """The library's `Distance`."""
+    from ..library.analysis.variants import choice
+
+    metric = job["METRIC"] or "euclidean"
+    return choice.Distance(
+        job.numbers("WEIGHT"), job["WEIGHTING"], metric, job["ROTATION"], tolerance
     )
 
 

@@ -24,7 +24,7 @@ class SitingCandidates(Algorithm):
     the sites on the circle in site_a, site_b and site_c, and their number in n_sites. With a
     demand layer, demand is what would be nearer to it than to any site."""
     options = (
-        Source("INPUT", "Sites", noun="sites"),
+        Source("INPUT", "Sites", noun="sites", kinds=shared.SITE_KINDS),
         shared.study_area("the sites' convex hull"),
         Count("COUNT", "Number of candidates", 10),
         Choice(
@@ -49,7 +49,7 @@ class SitingCandidates(Algorithm):
         Switch("WHOLE_CIRCLE", "Keep the whole circle inside the study area", advanced=True),
         Distance(
             "TOLERANCE",
-            "Tolerance for whole circles",
+            "Tolerance for whole circles, and for lines or polygons as sites",
             help="How much too small a radius may be. By default 0.01%.",
             optional=True,
             advanced=True,
@@ -79,8 +79,7 @@ class SitingCandidates(Algorithm):
             work.space,
             rules,
             exclude=work.optional_layer(job["EXCLUDE"]),
-            demand=work.optional_layer(job["DEMAND"]),
-            demand_weight=job.numbers("DEMAND_WEIGHT"),
+            **shared.demand(job, work),
         )
         job.output("OUTPUT", picks, work)
         if job["CIRCLES"]:
