@@ -20,6 +20,7 @@ from .polygons import rings_from
 from .sampling import sample_edges
 
 _STEP = 0.2  # of the local radius: the axis is then within half a percent of that
+_SAG = _STEP**2 / 8
 _MOST_ROUNDS = 12
 
 
@@ -49,6 +50,8 @@ def medial_axis(polygon: Any, shortest: float) -> Skeleton:
     rings = rings_from(np.array([polygon]))
     starts = rings.edges(np.arange(len(rings.owner)))
     a, b = rings.coords[starts], rings.coords[starts + 1]
+    shore = shapely.STRtree(shapely.linestrings(np.stack([a, b], axis=1)))
+    shapely.prepare(polygon)
     for _ in range(_MOST_ROUNDS):
         whole = delaunay(np.vstack([a, b]))
         if len(whole.triangles) == 0:
@@ -61,24 +64,69 @@ def medial_axis(polygon: Any, shortest: float) -> Skeleton:
         radius = np.hypot(*(centers - whole.points[triangles[:, 0]]).T)
         outline = np.flatnonzero(marks == ALONG)
         a, b = whole.points[triangles.ravel()[[outline, following(outline)]]]
-        pieces = np.minimum(
-            np.ceil(np.hypot(*(b - a).T) / np.maximum(_STEP * radius[outline // 3], shortest)), 8
-        )
+        length, beside = np.hypot(*(b - a).T), outline // 3
+        # A circle that reaches over the outline says nothing of the width beside its triangle.
+        is_inside = shapely.contains_xy(polygon, *centers[beside].T)
+        step = _STEP * radius[beside]
+        doubtful = np.flatnonzero(is_inside & (length <= step) & (length > shortest))
+        is_false = ~is_inside
+        room = _clearance(shore, centers[beside[doubtful]])
+        is_false[doubtful] = room < (1 - 4 * _SAG) * radius[beside[doubtful]]
+        step[is_false] = np.minimum(step, length / 2)[is_false]
+        step = np.maximum(step, np.where(is_inside, shortest, shortest / 16))
+        pieces = np.minimum(np.ceil(length / step), 8)
         if pieces.max() <= 1:
             break
         a, edge = sample_edges(a, b, pieces)
         b = np.where(np.diff(edge, append=-1)[:, None] != 0, b[edge], np.roll(a, -1, axis=0))
     inside = left_of_segments(twins, marks)
     inner = np.flatnonzero((marks == FREE) & np.repeat(inside, 3) & (twins > np.arange(len(twins))))
-    xy, radius, corners = centers[inside], radius[inside], whole.points[triangles[inside]]
-    stray = ~shapely.contains_xy(
-        polygon, *xy.T
-    )  # only at a sharp tip, or a neck thinner than a step
-    xy[stray] = corners[stray].mean(axis=1)
-    radius[stray] = shapely.distance(shapely.points(xy[stray]), polygon.boundary)
-    return Skeleton(
-        xy, radius, (np.cumsum(inside) - 1)[np.column_stack([inner, twins[inner]]) // 3]
-    )
+    links = (np.cumsum(inside) - 1)[np.column_stack([inner, twins[inner]]) // 3]
+    gates = whole.points[triangles.ravel()[[inner, following(inner)]]].mean(axis=0)
+    middles = whole.points[triangles[inside]].mean(axis=1)
+    xy, links = _kept_inside(polygon, centers[inside], links, middles, gates)
+    return _with_even_widths(Skeleton(xy, _clearance(shore, xy), links), shore, shortest)
+
+
+def _kept_inside(
+    polygon: Any, xy: Array, links: Array, middles: Array, gates: Array
+) -> tuple[Array, Array]:
+    """At a sharp tip, or a neck thinner than a step, a link can leave the polygon. It then goes
+    from the middle of one triangle to the next, if need be by the middle of the side they share."""
+    is_moved = ~shapely.contains_xy(polygon, *xy.T)
+    while True:
+        xy = np.where(is_moved[:, None], middles, xy)
+        has_length = (xy[links[:, 0]] != xy[links[:, 1]]).any(axis=1)
+        leaves = has_length & ~shapely.covers(polygon, shapely.linestrings(xy[links]))
+        if is_moved[links[leaves]].all():
+            break
+        is_moved[links[leaves]] = True
+    new = len(xy) + np.arange(np.count_nonzero(leaves))
+    halves = np.column_stack([links[leaves].ravel(), new.repeat(2)])
+    return np.vstack([xy, gates[leaves]]), np.vstack([links[~leaves], halves])
+
+
+def _clearance(shore: Any, xy: Array) -> Array:
+    found = shore.query_nearest(shapely.points(xy), return_distance=True, all_matches=False)
+    return np.asarray(found[1])
+
+
+def _with_even_widths(skeleton: Skeleton, shore: Any, shortest: float) -> Skeleton:
+    """Halve links until the width changes evenly along each, as it does not between two capes."""
+    (xy, radius, links), even = skeleton, []
+    for _ in range(_MOST_ROUNDS):
+        length = np.hypot(*(xy[links[:, 0]] - xy[links[:, 1]]).T)
+        long = np.flatnonzero(length > np.maximum(_STEP * radius[links].min(axis=1), shortest))
+        middle = xy[links[long]].mean(axis=1)
+        room = _clearance(shore, middle)
+        uneven = np.abs(radius[links[long]].mean(axis=1) - room) > _SAG * room
+        even.append(np.delete(links, long[uneven], axis=0))
+        new = len(xy) + np.arange(np.count_nonzero(uneven))
+        links = np.column_stack([links[long[uneven]].ravel(), new.repeat(2)])
+        xy, radius = np.vstack([xy, middle[uneven]]), np.append(radius, room[uneven])
+        if len(links) == 0:
+            break
+    return Skeleton(xy, radius, np.vstack([*even, links]))
 
 
 def pruned(skeleton: Skeleton, prune: float) -> Skeleton:

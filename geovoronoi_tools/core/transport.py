@@ -215,12 +215,11 @@ def _solve(
         least = min(state.mass.min(), wanted.min()) / 10
         for _ in range(_MOST_HALVINGS):
             trial = _state(xy, weights + stride * step, frame, load)
-            if (
-                trial
-                and trial.mass.min() > least
-                and np.linalg.norm(trial.mass - wanted) < (1 - stride / 4) * error
-            ):
-                break
+            if trial and trial.mass.min() > least:
+                # Where a border meets a shore the error can rise, though the step is still uphill.
+                is_uphill = (wanted - trial.mass) @ step > 0
+                if is_uphill or np.linalg.norm(trial.mass - wanted) < (1 - stride / 4) * error:
+                    break
             stride /= 2
         else:
             break
@@ -247,6 +246,6 @@ def balance(
         density = np.append(load.density, [haze * total / ((x1 - x0) * (y1 - y0))] * 2)
         report(i / len(layers))
         with stage(i / len(layers), i / len(layers)):
-            close_enough = tolerance if haze == thinnest else max(0.1, tolerance)
+            close_enough = tolerance if haze == thinnest else max(min(0.1, 2 * haze), tolerance)
             weights = _solve(xy, weights, frame, Load(triangles, density), shares, close_enough)
     return weights

@@ -10,10 +10,11 @@ from ...core.metrics.features import Features, feature_diagram
 from ...core.outlines import outline_labels
 from ...core.points import Array, Box, as_points
 from ..layers import Layer
-from ..polygons import single_parts
+from ..polygons import rings_from, single_parts
 from ..space import Space
 from ..study_area import valid_polygons
 from .model import Model, polygons_of
+from .remoteness import Remoteness
 
 
 def checked_shapes(layer: Layer) -> Array:
@@ -37,18 +38,21 @@ def checked_shapes(layer: Layer) -> Array:
 
 
 def segments_of(shapes: Array) -> tuple[Array, Array]:
-    """(m, 2, 2) the segments of any geometries, and the index of each one's."""
+    """(m, 2, 2) the segments of any geometries, polygons on their left, and each one's index."""
     lines, line_of = single_parts(shapes, 1)
     polygons, polygon_of = single_parts(shapes, 2)
-    rings, ring_of = shapely.get_rings(polygons, return_index=True)
-    coords, path = shapely.get_coordinates(np.append(lines, rings), return_index=True)
+    rings = rings_from(polygons)
+    coords, path = shapely.get_coordinates(lines, return_index=True)
+    ring = np.arange(len(rings.owner)).repeat(np.diff(rings.offsets))
+    coords, path = np.vstack([coords, rings.coords]), np.append(path, len(lines) + ring)
     starts = np.flatnonzero(path[1:] == path[:-1])
     points, point_of = single_parts(shapes, 0)
     spots = shapely.get_coordinates(points)
     segments = np.stack(
         [np.vstack([coords[starts], spots]), np.vstack([coords[starts + 1], spots])], axis=1
     )
-    return segments, np.append(np.append(line_of, polygon_of[ring_of])[path[starts]], point_of)
+    path_of = np.append(line_of, polygon_of[rings.owner])
+    return segments, np.append(path_of[path[starts]], point_of)
 
 
 def _separated(shapes: Array, rank: Array, gap: float) -> Array:
@@ -95,7 +99,9 @@ class FeatureSites(Model):
     def cells(self, sites: Array, frame: Box) -> Array:
         tolerance, by_row = self.tolerance_for(len(sites), frame), np.argsort(sites)
         shapes = _separated(self.shapes[sites[by_row]], sites[by_row], tolerance / 100)
-        diagram, labels = feature_diagram(Features(*segments_of(shapes)), frame, tolerance)
+        segments, owner = segments_of(shapes)
+        features = Features(segments, owner, shapely.get_dimensions(shapes)[owner] == 2)
+        diagram, labels = feature_diagram(features, frame, tolerance)
         rings = outline_labels(diagram, labels)
         return polygons_of(rings._replace(owner=by_row[rings.owner]), len(sites))
 
@@ -103,12 +109,11 @@ class FeatureSites(Model):
         return np.asarray(shapely.buffer(self.shapes[sites], reach, quad_segs=32))
 
     def farthest(self, polygons: Array, sites: Array) -> Array:
-        """At the zones' vertices, where their own feature is the nearest."""
-        coords, owner = shapely.get_coordinates(polygons, return_index=True)
-        distances = np.full(len(sites), np.nan)
-        corners = shapely.points(self.space.to_plane(coords))
-        np.fmax.at(distances, owner, shapely.distance(corners, self.shapes[sites[owner]]))
-        return distances
+        if shapely.is_empty(polygons).all():
+            return np.full(len(sites), np.nan)
+        shapes, zones = self.shapes[sites], self.space.shapes_to_plane(polygons)
+        tolerance = self.tolerance_for(len(sites), tuple(shapely.total_bounds(zones)))
+        return Remoteness(shapes, Features(*segments_of(shapes)), zones, tolerance / 2).greatest()
 
     def nearest(self, xy: Array, k: int, rows: Array) -> tuple[Array, Array]:
         """(n, k) features, and the distances to them: 0 from inside a polygon."""

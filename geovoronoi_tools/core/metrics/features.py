@@ -1,8 +1,9 @@
 """The diagram of lines and polygons, through points sampled on them.
 
-The samples' diagram is checked against the true distances all along its borders. Where it is off,
-the nearest point of the nearest feature becomes a sample too, so samples are dense only where
-features are close.
+Samples are dense only where features are close, and their spacing guarantees the tolerance. Walls
+that features share would need too many that way, and a cell can pierce a polygon that it touches.
+In those cases the diagram is checked against the true distances along its borders, and where it
+is off the nearest point becomes a sample too.
 """
 
 from __future__ import annotations
@@ -12,24 +13,30 @@ from typing import NamedTuple
 import numpy as np
 
 from ..diagram import VoronoiDiagram
+from ..errors import InputError
 from ..feedback import stage, warn
 from ..hilbert import spatial_order
 from ..mesh import NONE
 from ..methods import build_diagram
-from ..points import Array, Box
+from ..points import Array, Box, bounds, ranges
 from ..power import GUARDS, guard_sites
 from .distance import SEGMENTS, Metric
 from .search import MetricIndex
 
 _MOST_ROUNDS = 40
+_GRID = 8
 MOST_SAMPLES = 20_000_000
 
 
 class Features:
-    """(m, 2, 2) segments, each with its feature's number. A point is a segment of no length."""
+    """(m, 2, 2) segments, each with its feature's number. A point is a segment of no length.
 
-    def __init__(self, segments: Array, labels: Array) -> None:
+    `solid` says for each segment whether its feature fills the land on its left.
+    """
+
+    def __init__(self, segments: Array, labels: Array, solid: Array | None = None) -> None:
         self.segments, self.labels = np.ascontiguousarray(segments), labels
+        self.solid = np.zeros(len(labels), bool) if solid is None else solid
         self.index = MetricIndex(Metric(SEGMENTS, self.segments, np.zeros(len(labels))), labels)
 
     def feet(self, segments: Array, points: Array) -> Array:
@@ -38,6 +45,19 @@ class Features:
         squared = ((b - a) ** 2).sum(axis=1)
         along = (((points - a) * (b - a)).sum(axis=1) / np.where(squared > 0, squared, 1))[:, None]
         return np.asarray(np.where(along >= 1, b, a + np.maximum(along, 0) * (b - a)))
+
+    def are_behind(self, segments: Array, points: Array) -> Array:
+        """Whether each point is straight behind its segment, on the solid side."""
+        a = self.segments[segments, 0]
+        (dx, dy), (x, y) = (self.segments[segments, 1] - a).T, (points - a).T
+        along = x * dx + y * dy
+        beside = (along > 0) & (along < dx * dx + dy * dy)
+        return np.asarray(self.solid[segments] & beside & (dx * y > dy * x))
+
+    def distance_to_others(self, points: Array, labels: Array) -> Array:
+        """From each point to the nearest feature but the one given for it."""
+        found, distance = self.index.nearest(points, 2)
+        return np.where(self.labels[found[:, 0]] == labels, distance[:, 1], distance[:, 0])
 
 
 class _Samples(NamedTuple):
@@ -54,6 +74,59 @@ def _with_mirrors(features: Features, samples: _Samples, reach: float) -> _Sampl
     return _Samples(
         np.vstack([samples.xy, feet]), np.append(samples.labels, features.labels[found[close]])
     )
+
+
+def _near_frame(features: Features, frame: Box) -> Features:
+    """The parts of the segments that can be the nearest to some point of the frame."""
+    low, high = np.reshape(frame, (2, 2))
+    probes = low + (np.indices((_GRID, _GRID)).reshape(2, -1).T + 0.5) / _GRID * (high - low)
+    margin = features.index.nearest(probes)[1].max() + np.hypot(*(high - low)) / _GRID
+    low, high, segments = low - margin, high + margin, features.segments
+    if ((segments >= low) & (segments <= high)).all():
+        return features
+    a, step = segments[:, 0], segments[:, 1] - segments[:, 0]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        sides = (low - a) / step, (high - a) / step
+    along = np.column_stack([np.fmin(*sides).max(axis=1), np.fmax(*sides).min(axis=1)])
+    kept = (along[:, 0] <= np.minimum(along[:, 1], 1)) & (along[:, 1] >= 0)
+    along = along[kept].clip(0, 1)[..., None]
+    cut = np.where(along == 1, segments[kept, 1:], a[kept, None] + along * step[kept, None])
+    return Features(cut, features.labels[kept], features.solid[kept])
+
+
+def _first_samples(features: Features, tolerance: float, reach: float) -> tuple[_Samples, bool]:
+    """Samples, and whether their diagram needs checking. Walls are within reach of others.
+
+    A border is at least d / 2 from a piece that is d from other features. From there, samples
+    2 √(t (d - t)) apart are at most t farther than the piece itself, as are those 2 t apart.
+    """
+    a, b, labels = features.segments[:, 0], features.segments[:, 1], features.labels
+    is_last = np.append((b[:-1] != a[1:]).any(axis=1) | (np.diff(labels) != 0), True)
+    found, count, in_doubt = [_Samples(b[is_last], labels[is_last])], 0.0, False
+    while len(a):
+        middle, length = (a + b) / 2, np.hypot(*(b - a).T)
+        room = features.distance_to_others(middle, labels)
+        spare = np.maximum(room - length / 2 - tolerance, tolerance)
+        pieces = np.maximum(np.ceil(length / (2 * np.sqrt(tolerance * spare))), 1)
+        wall = np.flatnonzero((room <= reach) & (pieces > 1))
+        for end in (a, b):
+            wall = wall[features.distance_to_others(end[wall], labels[wall]) <= reach]
+        done = (pieces <= 2) | (length <= room)
+        pieces[wall], done[wall] = 2, True
+        is_close = (done & (room - length / 2 <= tolerance)).any()
+        in_doubt |= bool(len(wall) or (is_close and features.solid.any()))
+        if (count := count + pieces[done].sum()) + 2 * np.count_nonzero(~done) > MOST_SAMPLES:
+            raise InputError(
+                f"A tolerance this fine needs over {MOST_SAMPLES:,} points on the sites. Use a "
+                "larger one, or split the job."
+            )
+        counts = pieces[done].astype(np.int64)
+        piece = np.flatnonzero(done).repeat(counts)
+        along = ranges(np.zeros_like(counts), counts) / pieces[piece]
+        found.append(_Samples(a[piece] + along[:, None] * (b - a)[piece], labels[piece]))
+        a, b = np.vstack([a[~done], middle[~done]]), np.vstack([middle[~done], b[~done]])
+        labels = np.tile(labels[~done], 2)
+    return _Samples(*(np.concatenate(field) for field in zip(*found, strict=True))), in_doubt
 
 
 def _better_samples(
@@ -79,7 +152,8 @@ def _better_samples(
     )
     probes = (a[:, None] + along[..., None] * step[:, None]).reshape(-1, 2)
     found, distance = features.index.nearest(probes)
-    excess = np.hypot(*(probes - own.repeat(4, axis=0)).T) - distance[:, 0]
+    excess = np.hypot(*(probes - own.repeat(4, axis=0)).T)
+    excess -= np.where(features.are_behind(found[:, 0], probes), 0, distance[:, 0])
     # Along a wall that both features share, the border is right however few the samples are.
     on_wall = (distance.reshape(-1, 4).max(axis=1) <= tolerance / 5).repeat(4)
     doubtful = np.flatnonzero((excess > tolerance) & on_wall)
@@ -97,20 +171,25 @@ def feature_diagram(
 ) -> tuple[VoronoiDiagram, Array]:
     """A diagram of samples, and each one's feature. Within the frame, a point's distance to the
     feature of its cell is at most the tolerance more than to the nearest."""
-    corners = features.segments.reshape(-1, 2)
-    samples = _Samples(guard_sites(corners, frame), np.full(GUARDS, NONE))
-    fresh = _Samples(corners, features.labels.repeat(2))
+    features = _near_frame(features, frame)
+    fresh, in_doubt = _first_samples(features, 0.9 * tolerance, tolerance / 10)
+    # Land of the wrong feature shows at a border between there and the right one, wherever that is.
+    frame = bounds(np.vstack([fresh.xy, np.reshape(frame, (2, 2))]))
+    samples = _Samples(guard_sites(fresh.xy, frame), np.full(GUARDS, NONE))
     for attempt in range(_MOST_ROUNDS):
         with stage(1 - 0.8**attempt, 1 - 0.8 ** (attempt + 1)):
-            fresh, old = _with_mirrors(features, fresh, tolerance / 10), len(samples.xy)
+            old = len(samples.xy)
+            fresh = _with_mirrors(features, fresh, tolerance / 10) if in_doubt else fresh
             xy, labels = (np.concatenate(pair) for pair in zip(samples, fresh, strict=True))
             order = np.argsort(labels, kind="stable")  # at one position, the first feature wins
             order = order[spatial_order(xy[order])]
             diagram = build_diagram(xy[order], "incremental", is_ordered=True)
             labels, distinct = labels[order], diagram.representative == np.arange(len(order))
+            if not in_doubt:
+                return diagram, labels
             samples = _Samples(diagram.sites[distinct], labels[distinct])
             fresh = _better_samples(
-                features, diagram, labels, (order >= old) & distinct, frame, tolerance / 2
+                features, diagram, labels, (order >= old) & distinct, frame, 0.9 * tolerance
             )
         if len(fresh.xy) == 0:
             return diagram, labels
