@@ -12,8 +12,7 @@ from ..core.feedback import stage, warn
 from ..core.higher_order import order_k_diagram
 from ..core.hilbert import spatial_order
 from ..core.jit import job_of_size
-from ..core.mesh import NONE
-from ..core.outlines import outline_labels
+from ..core.power import cell_rings
 from ..core.triangulation import first_at_position
 from .cells import cell_frame
 from .demand import optional_demand, total_by_zone, zones_holding
@@ -22,7 +21,7 @@ from .polygons import collector_paused
 from .results import Result
 from .space import Space
 from .study_area import whole_region
-from .variants.model import cut_cells, polygons_of
+from .variants.model import cut_outlines
 from .variants.straight import guarded_for_order
 
 
@@ -51,10 +50,9 @@ def order_k_regions(
         order = spatial_order(flat)
         with stage(0.0, 0.6, "Building cells"):
             sets, diagram = order_k_diagram(guarded_for_order(flat[order], k, frame), k)
-            labels = np.where(sets[:, -1] < len(flat), np.arange(len(sets)), NONE)
-            cells = polygons_of(outline_labels(diagram, labels), len(sets))
+            rings = cell_rings(diagram, np.flatnonzero(sets[:, -1] < len(flat)))
         with stage(0.6, 0.9, "Cutting to the study area"):
-            polygons, _ = cut_cells(cells, region, space, frame)
+            polygons, _ = cut_outlines(rings, len(sets), region, space, frame)
         kept = ~shapely.is_empty(polygons)
         members = np.sort(rows[distinct][order][sets[kept]], axis=1)
         by_rows = np.lexsort(members.T[::-1])

@@ -19,13 +19,16 @@ from .power import power_diagram
 
 def _diagram_of(xy: Array, sets: Array, shares: Array) -> VoronoiDiagram:
     """Each set's members count by their share. Offsets from the first keep the digits."""
+    low, high = xy.min(axis=0), xy.max(axis=0)
+    origin = np.where(np.abs(low) > 2 * (high - low), low, 0.0)  # only if it subtracts exactly
+    xy = xy - origin
     first = xy.take(sets[:, 0], axis=0)
     offsets = xy.take(sets, axis=0) - first[:, None]
     shift = np.einsum("ijk,j->ik", offsets, shares) / shares.sum()
     spread = np.einsum("ijk,j->i", (offsets - shift[:, None]) ** 2, shares) / shares.sum()
     centroids = first + shift
     centroids[np.abs(centroids) < 1e-50] = 0.0
-    return power_diagram(regular_triangulation(centroids, -spread), -spread)
+    return power_diagram(regular_triangulation(centroids, -spread), -spread, origin)
 
 
 def _next_sets(sets: Array, diagram: VoronoiDiagram) -> Array:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from .diagram import VoronoiDiagram, dual_of
 from .expansion import ARENA_SIZE, difference, estimate, plus_product, reset, two_products
-from .jit import Floats, Ints, kernel, new_floats, run_range
+from .jit import Bytes, Floats, Ints, kernel, new_floats, run_range
 from .lifting import regular_triangulation
-from .points import Array, Box, bounds
+from .points import Array, Box, bounds, offsets_of, ranges
+from .ring_sets import Rings
 from .triangulation import Triangulation
 
 GUARDS = 8
@@ -73,8 +76,13 @@ def guarded_triangulation(xy: Array, weights: Array, frame: Box) -> tuple[Triang
     return regular_triangulation(np.vstack([xy, guard_sites(xy, frame)]), weights), weights
 
 
-def power_diagram(triangulation: Triangulation, weights: Array) -> VoronoiDiagram:
-    """The dual of a regular triangulation. Its `cells`, `segments` and `radius` do not apply."""
+def power_diagram(
+    triangulation: Triangulation, weights: Array, origin: Array | float = 0.0
+) -> VoronoiDiagram:
+    """The dual of a regular triangulation. Its `cells`, `segments` and `radius` do not apply.
+
+    It is moved by `origin` before vertices that only rounding parts are merged.
+    """
     points, triangles = triangulation.points, triangulation.triangles
     centers = np.empty((len(triangles), 2))
     run_range(
@@ -87,4 +95,36 @@ def power_diagram(triangulation: Triangulation, weights: Array) -> VoronoiDiagra
         threads=True,
         item_size=0.5,
     )
-    return dual_of(triangulation, centers=centers, slack=_SLACK)
+    moved = replace(triangulation, points=points + origin)
+    return dual_of(moved, centers=centers + origin, slack=_SLACK)
+
+
+def cell_rings(diagram: VoronoiDiagram, chosen: Array) -> Rings:
+    """The rings of the cells of these sites, which must be bounded or empty."""
+    sizes = np.diff(diagram.cell_start)[chosen]
+    chosen, sizes = chosen[sizes > 2], sizes[sizes > 2] + 1
+    edges, offsets = ranges(diagram.cell_start[chosen], sizes), offsets_of(sizes)
+    edges[offsets[1:] - 1] = edges[offsets[:-1]]
+    return Rings(diagram.vertices.take(diagram.origin[edges], axis=0), offsets, chosen)
+
+
+@kernel
+def _fill_star_shaped(start: int, stop: int, coords: Floats, offsets: Ints, out: Bytes) -> None:
+    for ring in range(start, stop):
+        first, last, x, y = offsets[ring], offsets[ring + 1] - 1, 0.0, 0.0
+        for v in range(first, last):
+            x, y = x + coords[2 * v], y + coords[2 * v + 1]
+        x, y, turns, is_ahead = x / (last - first), y / (last - first), 0, True
+        for v in range(first, last):
+            ay, by = coords[2 * v + 1] - y, coords[2 * v + 3] - y
+            left, right = (coords[2 * v] - x) * by, (coords[2 * v + 2] - x) * ay
+            is_ahead = is_ahead and left - right > 1e-14 * (abs(left) + abs(right))
+            turns += ay < 0.0 <= by
+        out[ring] = is_ahead and turns == 1
+
+
+def star_shaped(rings: Rings) -> Array:
+    """Which rings surely go once round their mean, always to the left, and so are valid."""
+    out = np.empty(len(rings.owner), bool)
+    run_range(_fill_star_shaped, len(out), rings.coords, rings.offsets, out, item_size=0.3)
+    return out

@@ -12,12 +12,21 @@ from ...core.errors import InputError
 from ...core.feedback import stage
 from ...core.hilbert import spatial_order
 from ...core.points import Array, Box
+from ...core.power import star_shaped
 from ...core.reach import unit_circle
 from ...core.ring_sets import Rings
 from ...core.triangulation import first_at_position
 from ..cells import Zones, cell_frame
 from ..clipping import assemble, clip
-from ..polygons import empty_polygons, gather, merge, repair, rings_from, single_parts
+from ..polygons import (
+    empty_polygons,
+    gather,
+    merge,
+    polygons_from,
+    repair,
+    rings_from,
+    single_parts,
+)
 from ..space import Space
 from ..study_area import Region
 from ..vertices import share_touching_vertices
@@ -37,8 +46,8 @@ class Model(ABC):
         self.flat = space.to_plane(xy)
 
     @abstractmethod
-    def cells(self, sites: Array, frame: Box) -> Array:
-        """For distinct sites, polygons that share their vertices and together cover the frame."""
+    def cells(self, sites: Array, frame: Box) -> Array | Rings:
+        """For distinct sites, polygons or loose rings that share vertices and cover the frame."""
 
     def holders(self, sites: Array) -> Array:
         """The place of the first of these sites that is the same as each."""
@@ -65,10 +74,32 @@ class Model(ABC):
         return self.tolerance
 
 
+def _signed_area(shape: shapely.Polygon) -> float:
+    coords = shapely.get_coordinates(shape)
+    x, y = (coords - coords[0]).T
+    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+
+
 def polygons_of(rings: Rings, count: int) -> Array:
     """Each owner's polygons. A hole in no ring is a speck that rounding has turned inside out."""
-    polygons = assemble([rings], count, strict=False)
-    return empty_polygons(count) if polygons is None else polygons
+    twisted = np.flatnonzero(~star_shaped(rings))
+    shapes = polygons_from(
+        rings.select(twisted)._replace(owner=np.arange(len(twisted))), len(twisted)
+    )
+    # GEOS judges a ring's direction at its top, where rounding may have twisted an outer ring.
+    misjudged = ~shapely.is_ccw(shapely.get_exterior_ring(shapes)) & ~shapely.is_valid(shapes)
+    misjudged[misjudged] = [_signed_area(shape) > 0 for shape in shapes[misjudged]]
+    others = rings.select(np.delete(np.arange(len(rings.owner)), twisted[misjudged]))
+    polygons = assemble([others], count, strict=False)
+    polygons = empty_polygons(count) if polygons is None else polygons
+    if not misjudged.any():
+        return polygons
+    parts, owner = single_parts(polygons, 2)
+    return gather(
+        np.append(parts, shapes[misjudged]),
+        np.append(owner, rings.owner[twisted[misjudged]]),
+        count,
+    )
 
 
 def cut_cells(cells: Array, region: Region, space: Space, frame: Box) -> tuple[Array, Array]:
@@ -90,14 +121,25 @@ def cut_cells(cells: Array, region: Region, space: Space, frame: Box) -> tuple[A
     return polygons, np.bincount(owner, changed, len(cells)) > 0
 
 
+def cut_outlines(
+    rings: Rings, count: int, region: Region, space: Space, frame: Box
+) -> tuple[Array, Array]:
+    """As `cut_cells`, from loose rings. Twice as fast if each cell is one ring, as is usual."""
+    if space.way_back(frame, region) is None and (np.diff(rings.owner) > 0).all():
+        doubtful = rings.select(~star_shaped(rings))
+        shapes = polygons_from(doubtful, count)[doubtful.owner]
+        if (shapely.is_valid(shapes) & shapely.is_ccw(shapely.get_exterior_ring(shapes))).all():
+            return clip(rings, count, region)
+    return cut_cells(polygons_of(rings, count), region, space, frame)
+
+
 def _clip_parts(parts: Array, region: Region) -> tuple[Array, Array]:
     return clip(rings_from(parts), len(parts), region, np.ones(len(parts), bool), parts)
 
 
-def reachable_cells(model: Model, sites: Array, frame: Box, reach: float | None) -> Array:
-    cells = model.cells(sites, frame)
-    if reach is None:
-        return cells
+def reachable_cells(model: Model, sites: Array, frame: Box, reach: float) -> Array:
+    drawn = model.cells(sites, frame)
+    cells = polygons_of(drawn, len(sites)) if isinstance(drawn, Rings) else drawn
     invalid = ~shapely.is_valid(cells)
     cells[invalid] = repair(cells[invalid])
     parts, owner = single_parts(shapely.intersection(cells, model.within_reach(sites, reach)), 2)
@@ -115,16 +157,23 @@ def model_zones(model: Model, members: Array, region: Region, reach: float | Non
     (sites, holder), frame = distinct_sites(model, members), cell_frame(region, model.space)
     polygons, changed = empty_polygons(len(sites)), np.zeros(len(sites), bool)
     distinct = holder == sites
+    own, space = sites[distinct], model.space
     with stage(0.0, 0.7, "Building cells"):
-        cells = reachable_cells(model, sites[distinct], frame, reach)
+        cells = (
+            model.cells(own, frame) if reach is None else reachable_cells(model, own, frame, reach)
+        )
     with stage(0.7, 0.95, "Cutting to the study area"):
-        polygons[distinct], changed[distinct] = cut_cells(cells, region, model.space, frame)
+        polygons[distinct], changed[distinct] = (
+            cut_outlines(cells, len(own), region, space, frame)
+            if isinstance(cells, Rings)
+            else cut_cells(cells, region, space, frame)
+        )
     with stage(0.95, 1.0, "Measuring"):
         return Zones(
             sites,
             holder,
             polygons,
-            model.space.areas(polygons),
+            space.areas(polygons),
             model.farthest(polygons, sites),
             changed,
         )

@@ -9,17 +9,17 @@ from ...core.higher_order import kth_nearest_diagram
 from ...core.mesh import NONE
 from ...core.outlines import outline_labels
 from ...core.points import Array, Box
-from ...core.power import GUARDS, guard_sites, guarded_triangulation, power_diagram
+from ...core.power import cell_rings, guard_sites, guarded_triangulation, power_diagram
+from ...core.ring_sets import Rings
 from ..space import Space
-from .model import Model, polygons_of
+from .model import Model
 
 MOST_SET_MEMBERS = 200_000_000
 
 
-def power_cells(xy: Array, weights: Array, frame: Box) -> Array:
+def power_cells(xy: Array, weights: Array, frame: Box) -> Rings:
     diagram = power_diagram(*guarded_triangulation(xy, weights, frame))
-    labels = np.append(np.arange(len(xy)), np.full(GUARDS, NONE))
-    return polygons_of(outline_labels(diagram, labels), len(xy))
+    return cell_rings(diagram, np.arange(len(xy)))
 
 
 class Farthest(Model):
@@ -27,7 +27,7 @@ class Farthest(Model):
 
     warns_of_empty_zones = False  # only corners of the hull have one
 
-    def cells(self, sites: Array, frame: Box) -> Array:
+    def cells(self, sites: Array, frame: Box) -> Rings:
         # About a centre, -|x - p|² is |x + p|² - 2|p|², less what is the same for all sites.
         center = np.reshape(frame, (2, 2)).mean(axis=0)
         offsets = self.flat[sites] - center
@@ -50,9 +50,9 @@ class KthNearest(Model):
         super().__init__(xy, space)
         self.k = k
 
-    def cells(self, sites: Array, frame: Box) -> Array:
+    def cells(self, sites: Array, frame: Box) -> Rings:
         sets, diagram = kth_nearest_diagram(
             guarded_for_order(self.flat[sites], self.k, frame), self.k
         )
         labels = np.where(sets.max(axis=1) < len(sites), sets[:, -1], NONE)
-        return polygons_of(outline_labels(diagram, labels), len(sites))
+        return outline_labels(diagram, labels)

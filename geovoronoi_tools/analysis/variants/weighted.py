@@ -7,7 +7,9 @@ import math
 import numpy as np
 import shapely
 
-from ...core.feedback import stage
+from ...core.clusters import holders_within
+from ...core.errors import InputError
+from ...core.feedback import stage, warn
 from ...core.metrics import distance
 from ...core.metrics.borders import curved_borders, manhattan_outlines
 from ...core.metrics.distance import Metric
@@ -15,11 +17,12 @@ from ...core.metrics.search import MetricIndex
 from ...core.points import Array, Box, bounds
 from ...core.power import GUARDS, guard_sites
 from ...core.reach import unit_circle
+from ...core.ring_sets import Rings
 from ...core.triangulation import first_at_position
 from ..polygons import empty_polygons, merge
 from ..renoding import well_inside
 from ..space import Space
-from .model import Model, polygons_of
+from .model import Model
 from .straight import power_cells
 
 WEIGHTINGS = {
@@ -28,6 +31,8 @@ WEIGHTINGS = {
     "power": distance.POWER,
 }
 _WHOLE_NUMBERS = 2.0**49
+_WELDS = (1e-10, 1e-8, 1e-6)  # of the unit square
+_CLOSEST = 1e-8  # of the extent; the curves of closer sites meet where rounding says
 
 
 def _in_unit_square(xy: Array, frame: Box) -> tuple[Array, Array, float]:
@@ -42,26 +47,77 @@ def _in_unit_square(xy: Array, frame: Box) -> tuple[Array, Array, float]:
     return (sites - center) / scale, center, scale
 
 
+def _on_lattice(xy: Array, step: int, noise: float) -> Array:
+    """Sites on multiples of `step`, and exactly on one diagonal if they are within noise of it.
+
+    Such sites tie over whole quadrants, which the tie rule must share out, and not rounding.
+    """
+    x, y = (2 * step * np.round(xy / (2 * step))).T
+    rising, falling = x - y, x + y
+    for values in (rising, falling):
+        order = np.argsort(values)
+        is_new = np.diff(values[order], prepend=-np.inf) > noise + 4 * step
+        values[order] = values[order][is_new][np.cumsum(is_new) - 1]
+    return np.column_stack([(falling + rising) / 2, (falling - rising) / 2])
+
+
+def _told_apart(xy: Array, weights: Array, frame: Box) -> Array:
+    """The sites, but of any that are too close for curved borders, only the heaviest."""
+    closest = _CLOSEST * np.ptp(np.vstack([xy, np.reshape(frame, (2, 2))]), axis=0).max()
+    by_weight = np.argsort(-weights, kind="stable")
+    kept = np.sort(by_weight[holders_within(xy[by_weight], closest) == np.arange(len(xy))])
+    if len(kept) < len(xy):
+        warn(
+            f"Some sites are within {closest:.2g} of another, too close to draw a curved border "
+            "between them: one has the land of both. Set duplicate_tolerance to choose how."
+        )
+    return kept
+
+
+def _holds_its_sites(
+    index: MetricIndex, faces: Array, owner: Array, places: Array, slack: float
+) -> bool:
+    """Whether no border is lost. That would leave a site in no face, or deep in another's."""
+    metric, holder = index.metric, np.full(len(places), -1)
+    face, site = shapely.STRtree(shapely.points(places)).query(faces, "intersects")
+    holder[site] = owner[face]
+    if (holder < 0).any():
+        return False
+    xy, own = np.asarray(metric.xy)[: len(places)], np.arange(len(places))
+    excess = index.distances(holder, xy) - index.distances(own, xy)
+    if metric.kind == distance.MULTIPLICATIVE:
+        excess *= np.asarray(metric.weights)[own]
+    return bool(excess.max() <= slack)
+
+
 def _curved_cells(
     metric: Metric, count: int, center: Array, scale: float, tolerance: float
 ) -> Array:
     """Faces between the borders, each given to the site that is nearest well inside it.
 
     Curves drawn to a tolerance may cross where a cell is thinner than that, so they are noded.
+    Where many nearly meet, rounding may leave a gap, which a wider weld closes.
     """
-    index = MetricIndex(metric)
-    with stage(0.0, 0.5):
-        coords, offsets = curved_borders(index, count, tolerance / scale)
-    line = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
-    with stage(0.5, 0.8):
-        noded = shapely.union_all(
-            shapely.multilinestrings(shapely.linestrings(center + scale * coords, indices=line))
-        )
-    with stage(0.8, 1.0):
-        faces = shapely.get_parts(shapely.polygonize([noded]))
+    index, places = MetricIndex(metric), center + scale * np.asarray(metric.xy)[:count]
+    for attempt, weld in enumerate(_WELDS):
+        if attempt and weld > tolerance / scale:
+            break
+        with stage(1 - 0.1**attempt, 1 - 0.1 ** (attempt + 1)):
+            with stage(0.0, 0.5):
+                coords, offsets = curved_borders(index, count, tolerance / scale, weld)
+            line = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+            with stage(0.5, 0.8):
+                lines = shapely.linestrings(center + scale * coords, indices=line)
+                noded = shapely.union_all(shapely.multilinestrings(lines))
+            faces = shapely.get_parts(shapely.polygonize([noded]))
         marks = shapely.get_coordinates(well_inside(faces, tolerance))
         owner = index.nearest((marks - center) / scale)[0][:, 0]
-        return merge(faces[owner < count], owner[owner < count], count)
+        if _holds_its_sites(index, faces, owner, places, 4 * tolerance / scale):
+            return merge(faces[owner < count], owner[owner < count], count)
+    raise InputError(
+        "The sites so nearly tie that their borders cannot be drawn. Raise tolerance; or, in place "
+        "of a Minkowski p that is large or near 1, choose chebyshev or manhattan."
+    )
 
 
 class Weighted(Model):
@@ -95,13 +151,14 @@ class Weighted(Model):
             (found[:, 0] == np.arange(len(xy))) & (reach[:, 1] + weights > margin)
         )
 
-    def cells(self, sites: Array, frame: Box) -> Array:
+    def cells(self, sites: Array, frame: Box) -> Array | Rings:
         xy, weights = self.flat[sites], self.weights[sites]
         if self.kind == distance.POWER:
             return power_cells(xy, weights, frame)
         is_additive = self.kind == distance.ADDITIVE
         weights = weights - weights.max() if is_additive else weights / weights.max()
         kept, cells = self._undominated(xy, weights), empty_polygons(len(xy))
+        kept = kept[_told_apart(xy[kept], weights[kept], frame)]
         placed, center, scale = _in_unit_square(xy[kept], frame)
         weights = np.append(weights[kept], np.full(GUARDS, weights.max())) / (
             scale if is_additive else 1
@@ -123,6 +180,7 @@ class Minkowski(Model):
         self.p, self.kind = (
             (1.0, distance.MANHATTAN) if p in (1, math.inf) else (p, distance.MINKOWSKI)
         )
+        self.noise = 8 * float(np.spacing(np.abs(self.flat).max()))
         angle = math.radians(rotation % 90)  # a quarter turn changes no distance
         self.turn = complex(math.cos(angle), -math.sin(angle)) * (
             0.5 + 0.5j if p == math.inf else 1
@@ -140,27 +198,39 @@ class Minkowski(Model):
 
     def nearest(self, xy: Array, k: int, rows: Array) -> tuple[Array, Array]:
         """(n, k) sites of different rows, and the distances to them in this metric."""
-        index = MetricIndex(self._metric(self.along_streets(self.flat)), rows)
-        return index.nearest(self.along_streets(self.space.to_plane(xy)), k)
+        sites = self.along_streets(self.flat - self.flat[0])
+        points = self.along_streets(self.space.to_plane(xy) - self.flat[0])
+        if self.kind == distance.MINKOWSKI:
+            return MetricIndex(self._metric(sites), rows).nearest(points, k)
+        extent = max(np.abs(sites).max(), np.abs(points).max(initial=0))
+        unit = 2.0 ** math.frexp(extent)[1] / _WHOLE_NUMBERS
+        index = MetricIndex(self._metric(_on_lattice(sites / unit, 1, self.noise / unit)), rows)
+        found, _ = index.nearest(np.round(points / unit), k)
+        return found, np.abs(points[:, None] - sites[found]).sum(axis=2)
 
-    def cells(self, sites: Array, frame: Box) -> Array:
+    def cells(self, sites: Array, frame: Box) -> Array | Rings:
         corners = self.along_streets(shapely.get_coordinates(shapely.box(*frame)))
         placed, center, scale = _in_unit_square(
             self.along_streets(self.flat[sites]), bounds(corners)
         )
         if self.kind == distance.MINKOWSKI:
             tolerance = self.tolerance_for(len(sites), frame)
-            cells = _curved_cells(self._metric(placed), len(sites), center, scale, tolerance)
+            kept = _told_apart(self.flat[sites], np.zeros(len(sites)), frame)
+            metric = self._metric(np.vstack([placed[kept], placed[-GUARDS:]]))
+            cells = empty_polygons(len(sites))
+            cells[kept] = _curved_cells(metric, len(kept), center, scale, tolerance)
             return np.asarray(
                 shapely.transform(cells, lambda xy: self.along_streets(xy, back=True))
             )
-        placed = 64 * np.round(placed * (_WHOLE_NUMBERS / 64))
+        placed = _on_lattice(placed * _WHOLE_NUMBERS, 64, self.noise * _WHOLE_NUMBERS / scale)
         kept = np.flatnonzero(first_at_position(placed) == np.arange(len(placed)))
         rings = manhattan_outlines(
             MetricIndex(self._metric(placed[kept])), len(kept) - GUARDS, _WHOLE_NUMBERS
         )
         coords = self.along_streets(center + rings.coords * (scale / _WHOLE_NUMBERS), back=True)
-        return polygons_of(rings._replace(coords=coords, owner=kept[rings.owner]), len(sites))
+        return rings._replace(coords=coords, owner=kept[rings.owner]).select(
+            np.argsort(rings.owner)
+        )
 
     def within_reach(self, sites: Array, reach: float) -> Array:
         around = np.array([(1.0, 0), (0, 1), (-1, 0), (0, -1)]) if self.p == 1 else unit_circle()

@@ -17,7 +17,6 @@ from .distance import MANHATTAN, Metric
 from .search import MetricIndex
 from .vertices import find_vertices
 
-_WELD = 1e-10  # of the half width, which is 1
 _MOST_HALVINGS = 24
 _FLAT_ENOUGH = 0.02  # of the chord, so that a small circle is round whatever the tolerance
 
@@ -44,7 +43,7 @@ def _keys(pairs: Array) -> Array:
     return np.asarray(pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1])
 
 
-def _split_bisectors(metric: Metric, real: int, half: float) -> tuple[Array, _Pieces]:
+def _split_bisectors(metric: Metric, real: int, half: float, weld: float) -> tuple[Array, _Pieces]:
     """The vertices, and every piece between two that follow each other on a bisector."""
     with stage(0.0, 0.7):
         pairs, points = find_vertices(metric, real, half)
@@ -58,9 +57,7 @@ def _split_bisectors(metric: Metric, real: int, half: float) -> tuple[Array, _Pi
     is_new = np.append(True, (points[1:, 0] != points[:-1, 0]) | (points[1:, 1] != points[:-1, 1]))
     vertices = points[is_new]
     with stage(0.7, 0.9):
-        vertex = holders_within(vertices, 0.0 if metric.kind == MANHATTAN else _WELD)[
-            np.cumsum(is_new) - 1
-        ]
+        vertex = holders_within(vertices, weld)[np.cumsum(is_new) - 1]
     t, period = np.empty((2, len(pairs)))
     run_range(
         fill_parameters,
@@ -76,7 +73,9 @@ def _split_bisectors(metric: Metric, real: int, half: float) -> tuple[Array, _Pi
         on_curve = (_points_at(metric, pairs, t) == vertices[vertex]).all(axis=1)
         pairs, vertex, t, period = pairs[on_curve], vertex[on_curve], t[on_curve], period[on_curve]
     pair = np.unique(_keys(pairs), return_inverse=True)[1]
-    order = np.argsort(pair << 32 | np.argsort(np.argsort(t)))
+    place = np.empty(len(t), np.int64)
+    place[np.argsort(t)] = np.arange(len(t))
+    order = np.argsort(pair << 32 | place)
     order = order[
         (np.diff(pair[order], prepend=-1) != 0) | (np.diff(vertex[order], prepend=-1) != 0)
     ]
@@ -92,14 +91,17 @@ def _split_bisectors(metric: Metric, real: int, half: float) -> tuple[Array, _Pi
     return vertices, pieces.take(np.flatnonzero(stops < np.inf))
 
 
-def curved_borders(index: MetricIndex, real: int, tolerance: float) -> tuple[Array, Array]:
+def curved_borders(
+    index: MetricIndex, real: int, tolerance: float, weld: float
+) -> tuple[Array, Array]:
     """The coordinates and offsets of lines that hold all borders, for cells within 1 of the origin.
 
     A piece that rounding leaves in doubt is kept: a line too many only splits a cell in two.
+    Vertices within `weld` of each other are one.
     """
     metric = index.metric
     with stage(0.0, 0.7):
-        vertices, pieces = _split_bisectors(metric, real, 1.0)
+        vertices, pieces = _split_bisectors(metric, real, 1.0, weld)
     with stage(0.7, 0.8):
         middles = _points_at(metric, pieces.pairs, pieces.t.mean(axis=1))
         inside = np.abs(middles).max(axis=1) < 1
@@ -125,7 +127,7 @@ def curved_borders(index: MetricIndex, real: int, tolerance: float) -> tuple[Arr
             [np.abs((p - a)[:, 0] * (b - a)[:, 1] - (p - a)[:, 1] * (b - a)[:, 0]) for p in probes],
             axis=0,
         )
-        allowed = np.maximum(np.minimum(0.9 * tolerance, _FLAT_ENOUGH * chord), _WELD)
+        allowed = np.maximum(np.minimum(0.9 * tolerance, _FLAT_ENOUGH * chord), weld)
         bent = np.flatnonzero((sag > allowed * chord) | (chord == 0))
         if len(bent) == 0:
             break
@@ -145,19 +147,35 @@ def curved_borders(index: MetricIndex, real: int, tolerance: float) -> tuple[Arr
     return points[np.lexsort((along, piece))], offsets_of(np.bincount(piece))
 
 
+def _surely_borders(sites: Array, real: int, pairs: Array, ends: Array) -> Array:
+    """The pieces that end where only three do, among sites that tie with no other over an area.
+
+    Each site has land at such a vertex, so it has three borders. This spares most of the searches.
+    """
+    may_tie = np.arange(len(sites)) >= real
+    for diagonal in (sites[:, 0] + sites[:, 1], sites[:, 0] - sites[:, 1]):
+        _, line, counts = np.unique(diagonal, return_inverse=True, return_counts=True)
+        may_tie |= counts[line] > 1
+    is_plain = np.bincount(ends.ravel()) == 3
+    is_plain[ends[may_tie[pairs[:, 0]] | may_tie[pairs[:, 1]]]] = False
+    return np.asarray(is_plain[ends[:, 0]] | is_plain[ends[:, 1]])
+
+
 def manhattan_outlines(index: MetricIndex, real: int, half: float) -> Rings:
     """Exact outlines, for sites on multiples of 64, whose vertices are then on multiples of 16."""
     metric, sites = index.metric, np.asarray(index.metric.xy)
     with stage(0.0, 0.6):
-        vertices, (pairs, t, ends) = _split_bisectors(metric, real, half)
+        vertices, (pairs, t, ends) = _split_bisectors(metric, real, half, 0.0)
     a, b = sites[pairs[:, 0]], sites[pairs[:, 1]]
     axis, rows = (np.abs(b - a)[:, 1] > np.abs(b - a)[:, 0]).astype(np.intp), np.arange(len(t))
     # One step to each side of a piece's middle is in the cells that it parts, whatever the ties.
-    towards = np.sign(b - a)[rows, axis]
-    step, middles = towards[:, None] * np.eye(2)[axis], _points_at(metric, pairs, t.mean(axis=1))
+    towards, is_border = np.sign(b - a)[rows, axis], _surely_borders(sites, real, pairs, ends)
+    unsure = np.flatnonzero(~is_border)
+    step = towards[unsure, None] * np.eye(2)[axis[unsure]]
+    middles = _points_at(metric, pairs[unsure], t[unsure].mean(axis=1))
     with stage(0.6, 0.9):
         sides = index.nearest(np.hstack([middles - step, middles + step]).reshape(-1, 2))[0]
-    is_border = (sides.reshape(-1, 2) == pairs).all(axis=1)
+    is_border[unsure] = (sides.reshape(-1, 2) == pairs[unsure]).all(axis=1)
     kinks = np.sort(np.column_stack([a[rows, 1 - axis], b[rows, 1 - axis]]), axis=1)
     is_kinked = (
         is_border & (kinks[:, 0] < kinks[:, 1]) & (np.abs(b - a)[:, 0] != np.abs(b - a)[:, 1])

@@ -73,4 +73,6 @@ def axis_lead(p: float, i: float, j: float, at: float) -> float:
     """One axis's part of how much nearer i is than j, in a Minkowski distance to the power p."""
     if p == 1.0:
         return abs(at - j) - abs(at - i)
+    if abs(i - j) < 1e-3 * abs(at - i):  # the difference of the powers would lose its digits
+        return math.pow(abs(at - i), p) * math.expm1(p * math.log1p((i - j) / (at - i)))
     return math.pow(abs(at - j), p) - math.pow(abs(at - i), p)

@@ -79,20 +79,46 @@ def _dominates(metric: Metric, i: int, j: int, x: float, y: float, half: float) 
 
 
 @kernel
+def _next_nearest(
+    metric: Metric, sites: Ints, first: int, end: int, after: int, x: float, y: float
+) -> int:
+    """The nearest of these sites that comes after the one given, if any, by the tie rule."""
+    best, least = NONE, math.inf
+    passed = -math.inf if after == NONE else distance_to(metric, after, x, y)
+    for at in range(first, end):
+        site = sites[at]
+        distance = distance_to(metric, site, x, y)
+        if (
+            distance < least
+            or (distance == least and plain_lead(metric.xy, site, best, x, y) > 0.0)
+        ) and (
+            distance > passed
+            or (distance == passed and plain_lead(metric.xy, after, site, x, y) > 0.0)
+        ):
+            best, least = site, distance
+    return best
+
+
+@kernel
 def _narrow(
     metric: Metric, sites: Ints, first: int, end: int, x: float, y: float, half: float
 ) -> int:
     """Copy those of `sites[first:end]` that may matter in the square to follow them. Their end."""
-    best, least = NONE, math.inf
-    for at in range(first, end):
-        distance = distance_to(metric, sites[at], x, y)
-        if distance < least:
-            best, least = sites[at], distance
-    last = end
-    for at in range(first, end):
-        if sites[at] == best or not _dominates(metric, best, sites[at], x, y, half):
-            sites[last] = sites[at]
-            last += 1
+    best, start, last = NONE, first, end
+    # Of sites that tie over an area, only their winner rules the others out, and it may not be the
+    # nearest here. So if the nearest rules out none, the next few have a turn.
+    for _ in range(_FEW):
+        best = _next_nearest(metric, sites, start, last, best, x, y)
+        if best == NONE:
+            break
+        stop, last = last, end
+        for at in range(start, stop):
+            if sites[at] == best or not _dominates(metric, best, sites[at], x, y, half):
+                sites[last] = sites[at]
+                last += 1
+        start = end
+        if last - end < end - first or last - end <= _COMPARED_IN_PAIRS:
+            break
     if not _FEW < last - end <= _COMPARED_IN_PAIRS:
         return last
     kept = end
