@@ -63,7 +63,9 @@ def test_shares_follow_capacity_far_from_the_origin(both_speeds):
 @pytest.mark.parametrize("seed", range(4))
 def test_polygon_demand_with_empty_land_and_overlaps(seed):
     rng = np.random.default_rng(seed)
-    tracts = shapely.buffer(shapely.points(uniform(9, seed, 100)), rng.uniform(1, 20, 9), 2)
+    tracts = shapely.buffer(
+        shapely.points(uniform(9, seed, 100)), rng.uniform(1, 20, 9), quad_segs=2
+    )
     tracts = shapely.intersection(tracts, SQUARE)
     people, capacity = rng.integers(0, 1000, 9), rng.uniform(1, 3, 10)
     sites, demand = layer(uniform(10, seed + 9, 100)), layer(tracts, people=people)

@@ -21,7 +21,10 @@ SHAPES = {
     "islands": box(0, 0, 60, 30) - box(9, 9, 12, 12) - box(30, 1, 40, 20) - box(50, 20, 50.1, 20.1),
     "neck": box(0, 0, 20, 20) | box(0, 9, 60, 9.2) | box(40, 0, 60, 20),
     "river": LineString([(x, 15 * np.sin(x / 9)) for x in range(0, 100, 3)]).buffer(3),
-    **{f"tangle{seed}": LineString(uniform(7, seed, 100)).buffer(4, 2) for seed in range(3)},
+    **{
+        f"tangle{seed}": LineString(uniform(7, seed, 100)).buffer(4, quad_segs=2)
+        for seed in range(3)
+    },
 }
 
 

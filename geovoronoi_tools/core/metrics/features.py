@@ -25,6 +25,7 @@ from .search import MetricIndex
 
 _MOST_ROUNDS = 40
 _GRID = 8
+_RUN = 64
 MOST_SAMPLES = 20_000_000
 
 
@@ -59,6 +60,18 @@ class Features:
         found, distance = self.index.nearest(points, 2)
         return np.where(self.labels[found[:, 0]] == labels, distance[:, 1], distance[:, 0])
 
+    def room_at(self, points: Array, labels: Array, plenty: Array | float) -> Array:
+        """As `distance_to_others`, but only a lower bound where that is more than `plenty`.
+
+        A search wades through the point's own feature, so points in a row share one if they can.
+        """
+        leader = np.arange(len(points)) // _RUN
+        room = self.distance_to_others(points[::_RUN], labels[::_RUN])[leader]
+        room -= np.hypot(*(points - points[_RUN * leader]).T)
+        unsure = (room <= plenty) | (labels != labels[_RUN * leader])
+        room[unsure] = self.distance_to_others(points[unsure], labels[unsure])
+        return room
+
 
 class _Samples(NamedTuple):
     xy: Array
@@ -67,9 +80,10 @@ class _Samples(NamedTuple):
 
 def _with_mirrors(features: Features, samples: _Samples, reach: float) -> _Samples:
     """Samples face each other across a shared wall, so that the border runs straight along it."""
-    found, distance = features.index.nearest(samples.xy, 2)
-    close = (distance <= reach) & (features.labels[found] != samples.labels[:, None])
-    sample, _ = np.nonzero(close)
+    near = np.flatnonzero(features.room_at(*samples, reach) <= reach)
+    found, distance = features.index.nearest(samples.xy[near], 2)
+    close = (distance <= reach) & (features.labels[found] != samples.labels[near, None])
+    sample = near[np.nonzero(close)[0]]
     feet = features.feet(found[close], samples.xy[sample])
     return _Samples(
         np.vstack([samples.xy, feet]), np.append(samples.labels, features.labels[found[close]])
@@ -105,7 +119,7 @@ def _first_samples(features: Features, tolerance: float, reach: float) -> tuple[
     found, count, in_doubt = [_Samples(b[is_last], labels[is_last])], 0.0, False
     while len(a):
         middle, length = (a + b) / 2, np.hypot(*(b - a).T)
-        room = features.distance_to_others(middle, labels)
+        room = features.room_at(middle, labels, length**2 / (4 * tolerance) + length + tolerance)
         spare = np.maximum(room - length / 2 - tolerance, tolerance)
         pieces = np.maximum(np.ceil(length / (2 * np.sqrt(tolerance * spare))), 1)
         wall = np.flatnonzero((room <= reach) & (pieces > 1))
