@@ -16,10 +16,11 @@ from ..core.transport import Load, balance, load_of
 from ..core.triangulation import first_at_position
 from .demand import Demand, optional_demand, total_by_zone, zones_holding
 from .layers import Layer
+from .mismatch import region_for
 from .polygons import empty_polygons, rings_from, single_parts
 from .results import Result
 from .space import Space
-from .study_area import Region, frame_around, whole_region
+from .study_area import Region, frame_around
 from .variants.model import model_zones
 from .variants.weighted import Weighted
 
@@ -144,7 +145,7 @@ def balanced_areas(
             f"Sites repeat an earlier position in {sites.name_rows(repeats)}, and no weights can "
             "split land between them. Merge them, and add up their capacity."
         )
-    region = whole_region(study_area)
+    region = region_for(xy, study_area, space)
     balancer = _Balancer(xy, shares, region, wanted, space)
     pieces = len(region.rings.coords) + (
         0 if wanted is None else len(wanted.layer.coordinates().xy)

@@ -76,9 +76,15 @@ class Bend:
         strays = np.abs(ax * by - ay * bx) > BEND_TOLERANCE * self.extent * chord
         return np.asarray(strays | (chord > longest))
 
-    def paths(self, coords: Array, offsets: Array) -> tuple[Array, Array]:
-        """The transformed vertices of some lines, with more where needed, and their offsets."""
-        moved = self.points(coords)
+    def paths(
+        self, coords: Array, offsets: Array, exact: Array | None = None
+    ) -> tuple[Array, Array]:
+        """The transformed vertices of some lines, with more where needed, and their offsets.
+
+        `exact` are the vertices as the user gave them, to use in place of a round trip.
+        """
+        moved = self.points(coords) if exact is None else exact
+        moved = moved if exact is None or self.wrap is None else self.wrap.into_window(exact)
         edge = np.delete(np.arange(len(coords)), offsets[1:] - 1)
         ends = [values.take(at, axis=0) for values in (coords, moved) for at in (edge, edge + 1)]
         along, added = np.full(len(edge), 0.5), []
@@ -102,16 +108,20 @@ class Bend:
         grown = offsets + np.searchsorted(edge, offsets).astype(np.int32)
         return np.insert(moved, edge + 1, points.take(order, axis=0), axis=0), grown
 
-    def rings(self, rings: Rings, count: int) -> tuple[Rings, Array]:
+    def rings(self, rings: Rings, count: int, exact: Array | None = None) -> tuple[Rings, Array]:
         """The polygons transformed, and the input polygon of each. A cut one may become several.
 
         Cut ones reach a little beyond the antimeridian and the poles, to be trimmed later.
         """
-        coords, offsets = self.paths(rings.coords, rings.offsets)
+        coords, offsets = self.paths(rings.coords, rings.offsets, exact)
         moved, source = Rings(coords, offsets, rings.owner), np.arange(count)
         if self.wrap is None:
             return moved, source
-        torn = np.unique(rings.owner[_torn_paths(coords, offsets, self.wrap)])
+        is_shell = np.diff(rings.owner, prepend=-1) != 0
+        torn = np.union1d(
+            rings.owner[_torn_paths(coords, offsets, self.wrap)],
+            rings.owner[is_shell & _is_inside_out(coords, offsets, self.wrap)],
+        )
         if len(torn) == 0:
             return moved, source
         laid_flat = np.array([_flatten_polygon(moved, owner, self.wrap) for owner in torn])
@@ -124,25 +134,28 @@ class Bend:
         )
         return joined, np.append(source, torn[part_of])
 
-    def _polygons(self, shapes: Array) -> Array:
-        parts, owner = single_parts(shapes, 2)
+    def polygons(self, rings: Rings, owner: Array, count: int, exact: Array | None = None) -> Array:
+        """Valid geometries for `count` owners, given the owner of each of the rings' polygons."""
         with stage(0.0, 0.0):
-            rings, source = self.rings(rings_from(parts), len(parts))
+            rings, source = self.rings(rings, len(owner), exact)
             moved = polygons_from(rings, len(source))
         invalid = ~shapely.is_valid(moved)
         moved[invalid] = repair(moved[invalid])
         if self.wrap is not None:
-            moved[len(parts) :] = repair(
-                shapely.intersection(moved[len(parts) :], self.wrap.window())
+            moved[len(owner) :] = repair(
+                shapely.intersection(moved[len(owner) :], self.wrap.window())
             )
-        return merge(moved, owner[source], len(shapes))
+        return merge(moved, owner[source], count)
 
-    def _lines(self, shapes: Array) -> Array:
-        parts, owner = single_parts(shapes, 1)
-        sizes = shapely.get_num_coordinates(parts)
-        coords, offsets = self.paths(shapely.get_coordinates(parts), offsets_of(sizes))
+    def lines(
+        self, coords: Array, offsets: Array, owner: Array, count: int, exact: Array | None = None
+    ) -> Array:
+        """As `polygons`, for paths."""
+        if len(owner) == 0:
+            return np.full(count, shapely.LineString())
+        coords, offsets = self.paths(coords, offsets, exact)
         moved = shapely.linestrings(
-            coords, indices=np.repeat(np.arange(len(parts)), np.diff(offsets))
+            coords, indices=np.repeat(np.arange(len(owner)), np.diff(offsets))
         )
         if self.wrap is not None:
             for line in _torn_paths(coords, offsets, self.wrap):
@@ -151,7 +164,17 @@ class Bend:
                     shapely.multilinestrings(copies), self.wrap.window()
                 )
         parts, part_of = single_parts(moved, 1)
-        return gather(parts, owner[part_of], len(shapes), shapely.multilinestrings)
+        lines = gather(parts, owner[part_of], count, shapely.multilinestrings)
+        return np.where(shapely.is_empty(lines), shapely.LineString(), lines)
+
+    def _polygons(self, shapes: Array) -> Array:
+        parts, owner = single_parts(shapes, 2)
+        return self.polygons(rings_from(parts), owner, len(shapes))
+
+    def _lines(self, shapes: Array) -> Array:
+        parts, owner = single_parts(shapes, 1)
+        offsets = offsets_of(shapely.get_num_coordinates(parts))
+        return self.lines(shapely.get_coordinates(parts), offsets, owner, len(shapes))
 
     def shapes(self, shapes: Array) -> Array:
         """Any geometries transformed, flat. Valid polygons stay valid."""
@@ -170,6 +193,16 @@ def _torn_paths(coords: Array, offsets: Array, wrap: Wrap) -> Array:
     return np.unique(np.searchsorted(offsets, np.flatnonzero(jumps), "right") - 1)
 
 
+def _is_inside_out(coords: Array, offsets: Array, wrap: Wrap) -> Array:
+    """Which rings are large and clockwise, and so have both poles on their left."""
+    if len(coords) == 0:
+        return np.zeros(0, bool)
+    x, y = coords.T
+    strips = np.diff(x, append=0) * (y + np.roll(y, -1)) / 2
+    strips[offsets[1:] - 1] = 0
+    return np.asarray(np.add.reduceat(strips, offsets[:-1]) > 1e-8 * wrap.period**2)
+
+
 def _copies(path: Array, wrap: Wrap) -> Array:
     """A path made continuous, at each whole number of turns that may bring it into the window."""
     turns = -np.cumsum(wrap.turns(np.diff(path[:, 0], prepend=path[0, 0])))
@@ -179,7 +212,7 @@ def _copies(path: Array, wrap: Wrap) -> Array:
 
 
 def _fill_ring(ring: Array, wrap: Wrap) -> Any:
-    """What is on a ring's left, if that is at most one pole."""
+    """What is on a ring's left."""
     eastward = -wrap.turns(np.diff(ring[:, 0])).sum()
     if eastward:  # close it over the pole, from its vertex nearest to that
         ring = np.roll(ring[:-1], -np.argmax(eastward * ring[:-1, 1]), axis=0)
@@ -189,7 +222,10 @@ def _fill_ring(ring: Array, wrap: Wrap) -> Any:
         outlines = np.vstack([path, (path[-1, 0], beyond), (path[0, 0], beyond)])[None]
     else:
         outlines = _copies(ring, wrap)
-    return dissolve(repair(shapely.polygons(outlines)))
+    filled = dissolve(repair(shapely.polygons(outlines)))
+    if not eastward and _is_inside_out(outlines[0], np.array([0, len(ring)]), wrap)[0]:
+        return shapely.difference(wrap.window(margin=0.02), filled)
+    return filled
 
 
 def _flatten_polygon(rings: Rings, owner: int, wrap: Wrap) -> Any:

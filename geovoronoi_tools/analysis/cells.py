@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import shapely
@@ -14,6 +14,8 @@ from ..core.methods import build_diagram
 from ..core.points import Array, Box, bounds
 from ..core.ring_sets import Rings, farthest_vertex_distance
 from .clipping import clip, clip_polygons
+from .globe import Cap, globe_cells, region_cap
+from .ground import GroundSpace
 from .polygons import dissolve, merge, polygons_from, repair, single_parts
 from .space import Space
 from .study_area import Region, frame_around
@@ -41,7 +43,7 @@ class Uncut(NamedTuple):
 
     order: Array
     representative: Array
-    cells: Cells
+    cells: Cells | None
     rings: Rings
     source: Array | None
 
@@ -54,15 +56,28 @@ def cell_frame(region: Region, space: Space) -> Box:
     return frame_around(space.plane_bounds(region))
 
 
+def zone_frame(region: Region, space: Space) -> Box | Cap:
+    """What `uncut_cells` needs to know of a region: a box of the plane, or a cap of the globe."""
+    return (
+        region_cap(region, space) if isinstance(space, GroundSpace) else cell_frame(region, space)
+    )
+
+
 def uncut_cells(
     xy: Array,
     region: Region,
     space: Space,
     reach: float | None = None,
-    frame: Box | None = None,
+    frame: Box | Cap | None = None,
     method: str = "incremental",
 ) -> Uncut:
-    """Cells that cover the region. `frame` saves working out its `cell_frame` again."""
+    """Cells that cover the region. `frame` saves working out its `zone_frame` again."""
+    frame = frame or zone_frame(region, space)
+    if isinstance(frame, Cap):
+        rings, source, representative = globe_cells(
+            xy, region, frame, cast(GroundSpace, space), reach, method
+        )
+        return Uncut(np.arange(len(xy)), representative, None, rings, source)
     flat = space.to_plane(xy)
     with stage(0.0, 0.1, "Triangulating"):
         order = spatial_order(flat)
@@ -70,7 +85,6 @@ def uncut_cells(
     with stage(0.1, 0.8):
         diagram = build_diagram(flat, method, is_ordered=True)
     with stage(0.8, 1.0, "Building cells"):
-        frame = frame or cell_frame(region, space)
         frame = frame if reach is None else frame_around(frame, bounds(flat))
         cells = diagram.cells(frame, reach)
     present = np.flatnonzero(np.diff(cells.offsets))
@@ -91,12 +105,12 @@ def nearest_zones(
     ordered = xy.take(order, axis=0)
     with stage(0.45, 0.95, "Cutting to the study area"):
         if source is None:
-            polygons, changed = clip(rings, len(xy), region, cells.tangled)
+            polygons, changed = clip(rings, len(xy), region, cells.tangled if cells else None)
         else:
             parts, cut = clip(rings, len(source), region, np.ones(len(source), bool))
-            polygons, changed = merge(parts, source, len(xy)), np.bincount(source, cut) > 0
+            polygons, changed = merge(parts, source, len(xy)), np.bincount(source, cut, len(xy)) > 0
     with stage(0.95, 1.0, "Measuring"):
-        if source is None:  # a whole cell's vertices are at hand already
+        if source is None and cells:  # a whole cell's vertices are at hand already
             max_dist = farthest_vertex_distance(cells.coords, cells.offsets, ordered)
             max_dist[changed] = space.farthest(polygons[changed], ordered[changed])
         else:

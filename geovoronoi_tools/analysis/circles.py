@@ -10,6 +10,9 @@ from ..core.errors import InputError
 from ..core.feedback import warn
 from ..core.points import Array, as_points
 from ..core.reach import unit_circle
+from ..core.ring_sets import Rings
+from .globe import way_from_sphere
+from .ground import GroundSpace
 from .layers import Layer
 from .polygons import empty_polygons
 from .results import Result
@@ -57,6 +60,17 @@ def circle_polygons(centers: Array, radii: Array, space: Space) -> Array:
         around = unit_circle()
         offsets = (radii[drawn, None, None] * around).reshape(-1, 2)
         corners = space.travel(np.repeat(centers[drawn], len(around), axis=0), offsets)
-        outlines = space.to_plane(corners).reshape(len(drawn), -1, 2)
-        polygons[drawn] = space.shapes_from_plane(shapely.polygons(outlines))
+        if isinstance(space, GroundSpace):
+            closed = corners.reshape(len(drawn), -1, 2)[
+                :, np.arange(len(around) + 1) % len(around)
+            ].reshape(-1, 2)
+            starts = (len(around) + 1) * np.arange(len(drawn) + 1)
+            rings = Rings(space.graticule.to_sphere(closed), starts, np.arange(len(drawn)))
+            way_back = way_from_sphere(
+                space, 10 * radii[drawn].max() / space.graticule.ellipsoid.major
+            )
+            polygons[drawn] = way_back.polygons(rings, rings.owner, len(drawn))
+        else:
+            outlines = space.to_plane(corners).reshape(len(drawn), -1, 2)
+            polygons[drawn] = space.shapes_from_plane(shapely.polygons(outlines))
     return polygons

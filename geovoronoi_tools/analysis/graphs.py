@@ -9,9 +9,11 @@ from ..core.errors import require_choice
 from ..core.feedback import stage, warn
 from ..core.graphs import KINDS, proximity_edges
 from ..core.hilbert import spatial_order
-from ..core.points import Array
+from ..core.points import Array, bounds
 from ..core.stars import stars_of
 from ..core.triangulation import triangulate_in_order
+from .globe import globe_graph, globe_lines
+from .ground import GroundSpace
 from .layers import Layer
 from .polygons import collector_paused
 from .results import Result
@@ -36,19 +38,39 @@ def _with_repeats(edges: Array, representative: Array, kind: str) -> Array:
     return np.concatenate([edges, links])
 
 
-def proximity_graph(points: Layer, space: Space, kind: str = "delaunay") -> Result:
-    """Lines in the order of their rows. Unless they are directed, each starts at the earlier."""
-    require_choice("kind", kind, KINDS)
-    xy, rows = points.points("they are in no edge")
+def _planar_graph(flat: Array, kind: str) -> tuple[Array, Array, Array]:
+    """The points' spatial order, and the edges and representatives in that numbering."""
     with stage(0.0, 0.4, "Triangulating"):
-        flat = space.to_plane(xy)
         order = spatial_order(flat)
         triangulation = triangulate_in_order(flat.take(order, axis=0))
     with stage(0.4, 0.7, "Choosing edges"):
         edges = proximity_edges(triangulation.points, stars_of(triangulation), kind)
-    repeats = np.sort(order[triangulation.representative != np.arange(len(xy))])
+    return order, edges, triangulation.representative
+
+
+def _lines(xy: Array, edges: Array, space: Space) -> Array:
+    if isinstance(space, GroundSpace):
+        return globe_lines(xy, edges, space)
+    flat = space.to_plane(xy)
+    way_back = space.way_back(bounds(flat))
+    if way_back is None:
+        return segment_lines(xy, edges)
+    ends, count = edges.ravel(), len(edges)
+    return way_back.lines(flat[ends], 2 * np.arange(count + 1), np.arange(count), count, xy[ends])
+
+
+def proximity_graph(points: Layer, space: Space, kind: str = "delaunay") -> Result:
+    """Lines in the order of their rows. Unless they are directed, each starts at the earlier."""
+    require_choice("kind", kind, KINDS)
+    xy, rows = points.points("they are in no edge")
+    if isinstance(space, GroundSpace):
+        with stage(0.0, 0.7, "Choosing edges"):
+            order, (edges, representative) = np.arange(len(xy)), globe_graph(xy, space, kind)
+    else:
+        order, edges, representative = _planar_graph(space.to_plane(xy), kind)
+    repeats = np.sort(order[representative != np.arange(len(xy))])
     if len(repeats):
-        edges = _with_repeats(edges, triangulation.representative, kind)
+        edges = _with_repeats(edges, representative, kind)
         named = points.name_rows(np.unique(rows[repeats]))
         warn(
             f"Points repeat an earlier position in {named}: an edge of no length joins each to it."
@@ -59,7 +81,7 @@ def proximity_graph(points: Layer, space: Space, kind: str = "delaunay") -> Resu
     keys = np.sort(a.astype(np.int64) << 32 | b)
     edges = np.column_stack([keys >> 32, keys & 0xFFFFFFFF])
     with stage(0.7, 1.0, "Drawing lines"):
-        lines = space.shapes_from_plane(segment_lines(flat, edges))
+        lines = _lines(xy, edges, space)
     lengths = space.distances(*(xy.take(end, axis=0) for end in edges.T))
     return Result(
         lines, None, {**dict(zip(_ENDS, rows[edges.T], strict=True)), "edge_len": lengths}, _ENDS

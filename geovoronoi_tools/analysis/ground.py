@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ Geodesic = Callable[[Array, Array], Array]
 _MERCATOR_RADIUS = 6378137.0
 _MERCATOR_POLE = 16.0  # in radii: a metre and a half from the real pole
 _TOLERATED_SCALE_ERROR = 0.01
+_WIDEST_PLANE = math.radians(120)
 _GAUSS = ((0.5 - math.sqrt(0.15), 5 / 18), (0.5, 8 / 18), (0.5 + math.sqrt(0.15), 5 / 18))
 
 
@@ -100,6 +102,11 @@ class LocalPlane:
         return f"+proj=stere +lat_0={lat:.4f} +lon_0={lon:.4f} +k=1 +x_0=0 +y_0=0 +units=m"
 
     def warn_if_distorted(self) -> None:
+        if self.reach > _WIDEST_PLANE:
+            raise InputError(
+                "The data spans most of the globe, and this job is done on a flat projection. "
+                "Split the job, or choose a work_crs."
+            )
         error = math.tan(self.reach / 2) ** 2
         if error > _TOLERATED_SCALE_ERROR and not self.warned:
             self.warned = True
@@ -119,13 +126,31 @@ class LocalPlane:
 
 @dataclass(frozen=True, kw_only=True)
 class GroundSpace(ProjectedSpace):
-    """Its plane is local and conformal. Its areas and distances are on the ellipsoid."""
+    """Areas and distances are on the ellipsoid. What `globe` cannot do is done on a local plane."""
 
     graticule: Graticule
     geodesic: Geodesic
-    plane: LocalPlane
+    local_plane: Callable[[], LocalPlane]
 
     is_flat: ClassVar[bool] = False
+
+    @property
+    def plane(self) -> LocalPlane:
+        """For the jobs that must be done on a plane."""
+        return self.local_plane()
+
+    def metres_per_radian(self, vectors: Array) -> Array:
+        """The sphere's scale at these places."""
+        ellipsoid = self.graticule.ellipsoid
+        return ellipsoid.metres_per_radian(ellipsoid.from_sphere(vectors)[1])
+
+    def arc_lengths(self, chords: Array) -> Array:
+        """Chords of the unit sphere as arcs, in metres but for the sphere's varying scale."""
+        return np.asarray(2 * self.graticule.ellipsoid.major * np.arcsin(np.minimum(chords / 2, 1)))
+
+    def diagram_distances(self, a: Array, b: Array) -> Array:
+        chords = self.graticule.to_sphere(a)[:, None] - self.graticule.to_sphere(b)
+        return self.arc_lengths(np.sqrt((chords * chords).sum(axis=2)))
 
     def _compass(self, xy: Array) -> tuple[Array, Array, Array]:
         """East, north and up on the sphere."""
@@ -196,15 +221,19 @@ class GroundSpace(ProjectedSpace):
 
 def ground_space(graticule: Graticule, geodesic: Geodesic, layers: list[Layer]) -> GroundSpace:
     """The space for some layers, all in the graticule's CRS."""
-    plane = LocalPlane(graticule, np.concatenate([layer.coordinates().xy for layer in layers]))
+
+    @cache
+    def plane() -> LocalPlane:
+        return LocalPlane(graticule, np.concatenate([layer.coordinates().xy for layer in layers]))
+
     return GroundSpace(
         "metre",
         1.0,
-        forward=plane.forward,
-        inverse=plane.inverse,
+        forward=lambda xy: plane().forward(xy),
+        inverse=lambda xy: plane().inverse(xy),
         scale=1 / (graticule.ellipsoid.major * graticule.radians_per_unit),
         wrap=graticule.wrap,
         graticule=graticule,
         geodesic=geodesic,
-        plane=plane,
+        local_plane=plane,
     )

@@ -17,10 +17,10 @@ from ..core.triangulation import first_at_position
 from .cells import cell_frame
 from .demand import optional_demand, total_by_zone, zones_holding
 from .layers import Layer
+from .mismatch import region_for
 from .polygons import collector_paused
 from .results import Result
 from .space import Space
-from .study_area import whole_region
 from .variants.model import cut_outlines
 from .variants.straight import guarded_for_order
 
@@ -44,7 +44,7 @@ def order_k_regions(
             f"Sites repeat an earlier position in {sites.name_rows(rows[~distinct])}: the first "
             "is used."
         )
-    region = whole_region(space.default_area(xy) if study_area is None else study_area)
+    region = region_for(xy, study_area, space)
     with job_of_size(len(xy) * k * k), collector_paused():
         flat, frame = space.to_plane(xy[distinct]), cell_frame(region, space)
         order = spatial_order(flat)

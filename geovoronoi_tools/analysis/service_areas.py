@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..core.clusters import holders_within
 from ..core.errors import InputError
 from ..core.feedback import stage, warn
 from ..core.jit import job_of_size
 from ..core.points import Array
 from .cells import Zones, nearest_zones, out_of_reach
 from .demand import optional_demand, total_by_zone, zones_holding
+from .finder import holders_within_distance
 from .layers import Layer, Points
 from .polygons import collector_paused, merge, single_parts
 from .results import Result
@@ -53,7 +53,7 @@ def _territories(
     territories = divide(area, xy, space, rules.districts, rules.islands)
     if not rules.duplicate_tolerance:
         return territories, np.arange(len(xy))
-    holder = holders_within(space.to_plane(xy), rules.duplicate_tolerance)
+    holder = holders_within_distance(xy, rules.duplicate_tolerance, space)
     return [Territory(land, np.unique(holder[members])) for land, members in territories], holder
 
 

@@ -136,7 +136,7 @@ class ProjectedSpace(Space):
     def points_from_plane(self, xy: Array) -> Array:
         return Bend(self.inverse, 0.0, self.wrap).points(xy)
 
-    def _wrap_round(self, region: Region | None) -> Wrap | None:
+    def wrap_round(self, region: Region | None) -> Wrap | None:
         if self.wrap is None or region is None:
             return self.wrap
         x0, _, x1, _ = region.bounds
@@ -144,14 +144,14 @@ class ProjectedSpace(Space):
         return self.wrap._replace(center=0.0 if is_usual else (x0 + x1) / 2)
 
     def way_back(self, extent: Box, near: Region | None = None) -> Bend:
-        return Bend(self.inverse, self.scale * _diagonal(extent), self._wrap_round(near))
+        return Bend(self.inverse, self.scale * _diagonal(extent), self.wrap_round(near))
 
     def shapes_from_plane(self, shapes: Array, near: Region | None = None) -> Array:
         coords = shapely.get_coordinates(shapes)
         return self.way_back(bounds(coords), near).shapes(shapes) if len(coords) else shapes
 
     def beside(self, xy: Array, region: Region) -> Array:
-        wrap = self._wrap_round(region)
+        wrap = self.wrap_round(region)
         return xy if wrap is None else wrap.into_window(xy)
 
     def plane_bounds(self, region: Region) -> Box:

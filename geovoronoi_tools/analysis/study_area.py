@@ -11,7 +11,7 @@ from shapely import GeometryType
 
 from ..core.errors import InputError
 from ..core.feedback import warn
-from ..core.points import Array, Box, as_points, bounds
+from ..core.points import Array, Box, as_points, bounds, offsets_of
 from ..core.ring_sets import Rings
 from ..core.segment_tree import SegmentTree, build_segment_tree
 from .layers import Layer
@@ -60,16 +60,20 @@ class Region:
 
 
 class Track(Region):
-    """Straight lines as a region with no inside: each is a ring that goes there and back."""
+    """Lines as a region with no inside: each is a ring that goes there and back."""
 
     has_area = False
 
     @cached_property
     def rings(self) -> Rings:
         lines, _ = single_parts(np.array([self.polygon]), 1)
-        ends = [shapely.get_coordinates(shapely.get_point(lines, end)) for end in (0, -1, 0)]
-        offsets = np.arange(0, 3 * len(lines) + 1, 3, dtype=np.int32)
-        return Rings(np.stack(ends, axis=1).reshape(-1, 2), offsets, np.arange(len(lines)))
+        paths = [shapely.get_coordinates(line) for line in lines]
+        paths = [np.vstack([path, path[-2::-1]]) for path in paths]
+        return Rings(
+            np.vstack(paths),
+            offsets_of(np.array([len(path) for path in paths])),
+            np.arange(len(lines)),
+        )
 
     def covers(self, xy: Array) -> Array:
         return np.zeros(len(xy), bool)

@@ -11,9 +11,10 @@ from ..core.feedback import warn
 from ..core.points import Array
 from .finder import nearest_positions
 from .layers import Layer
+from .mismatch import region_for, warn_if_missed
 from .polygons import dissolve, repair
 from .space import Space
-from .study_area import Region, area_features, whole_region
+from .study_area import Region, area_features
 from .vertices import share_touching_vertices
 
 ISLANDS = ("nearest", "own")
@@ -55,6 +56,7 @@ def _without_overlaps(features: Array, layer: Layer) -> Array:
 
 def _districts(layer: Layer, xy: Array, space: Space) -> list[Territory]:
     features = _without_overlaps(share_touching_vertices(area_features(layer)), layer)
+    warn_if_missed(xy, features, space)
     members = _members_of(
         features, space.beside(xy, Region(shapely.box(*shapely.total_bounds(features))))
     )
@@ -82,7 +84,7 @@ def divide(
     if districts:
         territories = _districts(study_area, xy, space)
     else:
-        territories = [Territory(whole_region(study_area), np.arange(len(xy)))]
+        territories = [Territory(region_for(xy, study_area, space), np.arange(len(xy)))]
     if islands == "own":
         return [
             piece for territory in territories for piece in _split_islands(territory, xy, space)

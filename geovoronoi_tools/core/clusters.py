@@ -5,19 +5,21 @@ from __future__ import annotations
 import numpy as np
 
 from .jit import Floats, Ints, kernel, run
+from .lengths import Cloud, squared_length
 from .mesh import NONE
 from .methods import delaunay
 from .points import Array
+from .sphere import SphereMesh
 from .stars import stars_of
 
 
 @kernel
 def _claim_nearby(
-    xy: Floats,
+    cloud: Cloud,
     representative: Ints,
     start: Ints,
     neighbor: Ints,
-    tolerance: float,
+    tolerances: Floats,
     seen: Ints,
     queue: Ints,
     holder: Ints,
@@ -37,20 +39,37 @@ def _claim_nearby(
                 holder[here] = site
             for spoke in range(start[here], start[here + 1]):
                 other = neighbor[spoke]
-                dx, dy = xy[2 * other] - xy[2 * site], xy[2 * other + 1] - xy[2 * site + 1]
-                if seen[other] != site and dx * dx + dy * dy <= tolerance * tolerance:
+                if (
+                    seen[other] != site
+                    and squared_length(cloud, site, other) <= tolerances[site] * tolerances[site]
+                ):
                     seen[other], queue[waiting] = site, other
                     waiting += 1
 
 
-def holders_within(points: Array, tolerance: float) -> Array:
+def holders_within(points: Array, tolerance: float | Array) -> Array:
     """For each point, the first row within the tolerance that is not itself held by another.
 
     Every point is within the tolerance of its holder: a chain of close points is not one cluster.
+    Points with three coordinates are unit vectors.
     """
-    triangulation = delaunay(points)
-    start, neighbor, _ = stars_of(triangulation)
+    sphere = SphereMesh(points) if points.shape[1] == 3 else None
+    triangulation = delaunay(points) if sphere is None else sphere.triangulation()
+    start, neighbor, _ = stars_of(triangulation) if sphere is None else sphere.stars(triangulation)
     seen, queue, holder = (np.full(len(points), NONE, np.int32) for _ in range(3))
-    graph = triangulation.points, triangulation.representative, start, neighbor
-    run(_claim_nearby, len(points), *graph, float(tolerance), seen, queue, holder)
+    graph = (
+        Cloud(triangulation.points, points.shape[1]),
+        triangulation.representative.astype(np.int32),
+        start,
+        neighbor,
+    )
+    run(
+        _claim_nearby,
+        len(points),
+        *graph,
+        np.full(len(points), tolerance, np.float64),
+        seen,
+        queue,
+        holder,
+    )
     return holder

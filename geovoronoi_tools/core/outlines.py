@@ -11,18 +11,18 @@ from .points import Array
 from .ring_sets import Rings
 
 
-def _following(points: Array, starts: Array, ends: Array, owner: Array) -> Array | None:
+def follow_edges(points: Array, starts: Array, ends: Array, owner: Array) -> Array:
     """Each edge's successor. Where an owner touches itself, it is the one round the same corner."""
     leaving, arriving = (owner.astype(np.int64) << 32 | vertex for vertex in (starts, ends))
     out, into = np.argsort(leaving), np.argsort(arriving)
     keys = leaving[out]
     if (keys != arriving[into]).any():
-        return None
+        raise RuntimeError("The edges of a diagram do not close up.")
     same = np.concatenate([[False], keys[1:] == keys[:-1], [False]])
     places = np.flatnonzero(same[1:] | same[:-1])
     angles = []
     for edges, here, there in ((out, starts, ends), (into, ends, starts)):
-        x, y = (points[there[edges[places]]] - points[here[edges[places]]]).T
+        x, y = (points[there[edges[places]]] - points[here[edges[places]]]).T[:2]
         order = np.lexsort((np.arctan2(y, x), keys[places]))
         edges[places] = edges[places][order]
         angles.append(np.arctan2(y, x)[order])
@@ -65,12 +65,10 @@ def _trace(
     return rings
 
 
-def join_edges(points: Array, starts: Array, ends: Array, owner: Array) -> Rings | None:
-    """Outer rings and holes, in no order; None if the edges do not close up."""
+def join_edges(points: Array, starts: Array, ends: Array, owner: Array) -> Rings:
+    """Outer rings and holes, in no order."""
     starts, ends = starts.astype(np.int32), ends.astype(np.int32)
-    following = _following(points, starts, ends, owner)
-    if following is None:
-        return None
+    following = follow_edges(points, starts, ends, owner)
     count, depth = len(starts), np.full(len(points), NONE, np.int32)
     path, offsets = np.empty(2 * count + 1, np.int32), np.zeros(count + 1, np.int32)
     state = np.zeros(count, bool), depth, np.empty_like(starts)
@@ -83,9 +81,6 @@ def outline_labels(diagram: VoronoiDiagram, labels: Array) -> Rings:
     """The outlines of the cells that share each label. Unbounded cells must be labelled -1."""
     own, other = labels[diagram.site], labels[diagram.neighbor]
     edges = np.flatnonzero((own != other) & (own != NONE))
-    rings = join_edges(
+    return join_edges(
         diagram.vertices, diagram.origin[edges], diagram.destination[edges], own[edges]
     )
-    if rings is None:
-        raise RuntimeError("The cells of a diagram do not close up.")
-    return rings

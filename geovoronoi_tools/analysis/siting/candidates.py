@@ -15,6 +15,7 @@ from ...core.crossings import find_crossings
 from ...core.cutting import NEAR, place_rings
 from ...core.points import Array, rounding_at
 from ...core.ring_sets import Rings
+from ..ground import GroundSpace
 from ..space import Space
 from ..study_area import Region
 
@@ -74,6 +75,25 @@ def on_land(found: Candidates, land: Region) -> Candidates:
     kept = found.back != INLAND
     kept[~kept] = land.covers(found.xy[~kept])
     return found.take(kept)
+
+
+def without_seams(found: Candidates, land: Region, space: Space) -> Candidates:
+    """The antimeridian, where land goes on across it, and the poles are no coast."""
+    wrap = space.wrap_round(land) if isinstance(space, GroundSpace) else None
+    if wrap is None or not land.has_area:
+        return found
+    x, y = found.xy.T
+    hair = 1e-9 * wrap.period
+    seam = np.flatnonzero(np.abs(np.abs(x - wrap.center) - wrap.period / 2) <= hair)
+    sides = wrap.center + (wrap.period / 2 - 2 * hair) * np.array([-1, 1])
+    probes = [
+        np.column_stack([np.full(len(seam), side), np.clip(y[seam] + step, -wrap.pole, wrap.pole)])
+        for side in sides
+        for step in (-9 * hair, 9 * hair)
+    ]
+    inland = np.abs(y) >= wrap.pole
+    inland[seam] |= np.all([land.covers(probe) for probe in probes], axis=0)
+    return found._replace(back=np.where(inland, INLAND, found.back))
 
 
 def _headings(origins: Array, targets: Array, space: Space) -> Array:

@@ -16,7 +16,10 @@ from ...core.points import Array, rounding_at
 from ..circles import BOUNDING, bounding_columns
 from ..demand import read_demand
 from ..finder import Finder
+from ..globe import globe_hull
+from ..ground import GroundSpace
 from ..layers import Layer
+from ..mismatch import region_for
 from ..polygons import dissolve
 from ..results import Result
 from ..space import Space
@@ -58,7 +61,7 @@ class SitingRules:
 
 
 def _hull(xy: Array, space: Space) -> Region:
-    hull = space.convex_hull(xy)
+    hull = globe_hull(xy, space) if isinstance(space, GroundSpace) else space.convex_hull(xy)
     if hull.length == 0:
         raise InputError(
             "The sites are all at one position, so they enclose nothing. Give a study area."
@@ -168,7 +171,7 @@ def siting_candidates(
 
     with job_of_size(len(xy) + 20 * rules.count * (rules.mode == "sequential")):
         with stage(0.0, 0.1, "Preparing the study area"):
-            area = _hull(xy, space) if study_area is None else whole_region(study_area)
+            area = _hull(xy, space) if study_area is None else region_for(xy, study_area, space)
             land = _buildable(area, exclude)
             if has_lines:
                 land = _buildable(land, sites.only(sites.dimensions() == 2))

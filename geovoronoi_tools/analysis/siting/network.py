@@ -6,8 +6,11 @@ import numpy as np
 
 from ...core.points import Array, bounds, rounding_at
 from ...core.ring_sets import Rings
-from ..cells import cell_frame, uncut_cells
+from ..bending import BEND_TOLERANCE
+from ..cells import uncut_cells, zone_frame
+from ..earth import Ellipsoid
 from ..finder import Finder
+from ..globe import Cap
 from ..space import Space
 from ..study_area import Region
 
@@ -19,15 +22,15 @@ class Network:
     """Picks are numbered after the sites. They get an index of their own, so nothing is rebuilt."""
 
     def __init__(self, sites: Array, extent: Region, space: Space) -> None:
-        self.space, self.extent, self.frame = space, extent, cell_frame(extent, space)
+        self.space, self.extent, self.frame = space, extent, zone_frame(extent, space)
         self._finder, self.count = Finder(sites, space), len(sites)
         self.xy = sites
         self.picks = np.empty((0, 2))
-        way_back = space.way_back(self.frame, extent)
-        corners = np.reshape([self.frame, bounds(space.to_plane(sites))], (-1, 2))
-        self.tolerance = (
-            rounding_at(corners, 64) if way_back is None else space.border_error(self.frame)
-        )
+        if isinstance(self.frame, Cap):
+            self.tolerance = 4 * BEND_TOLERANCE * min(self.frame.radius, 1.5) * Ellipsoid().major
+        else:
+            corners = np.reshape([self.frame, bounds(space.to_plane(sites))], (-1, 2))
+            self.tolerance = space.border_error(self.frame) or rounding_at(corners, 64)
 
     def add(self, xy: Array) -> None:
         self.picks = np.vstack([self.picks, xy])

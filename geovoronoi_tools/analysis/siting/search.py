@@ -10,7 +10,7 @@ from ...core.feedback import report, stage
 from ...core.points import Array, bounds
 from ..cells import uncut_cells
 from ..study_area import Region
-from .candidates import Candidates, are_peaks, corners_of, joined, on_cells, on_land
+from .candidates import Candidates, are_peaks, corners_of, joined, on_cells, on_land, without_seams
 from .market import Market
 from .network import Network
 from .pinches import Pinches
@@ -81,7 +81,7 @@ class Search:
 
     def _admit(self, found: Candidates) -> None:
         """Put those that are peaks, and that no pick rules out, into the pool."""
-        found = on_land(found, self.land)
+        found = without_seams(on_land(found, self.land), self.land, self.space)
         found = found.take(_distinct(found))
         peaks = found.take(self._are_peaks(found))
         # A pick that became a site has had its say in that test.

@@ -193,7 +193,4 @@ def manhattan_outlines(index: MetricIndex, real: int, half: float) -> Rings:
     ].T
     owner = np.append(left, right)
     starts, stops = np.append(path[steps], path[steps + 1]), np.append(path[steps + 1], path[steps])
-    rings = join_edges(points, starts[owner < real], stops[owner < real], owner[owner < real])
-    if rings is None:
-        raise RuntimeError("The borders of a Manhattan diagram do not close up.")
-    return rings
+    return join_edges(points, starts[owner < real], stops[owner < real], owner[owner < real])
