@@ -106,6 +106,8 @@ def _cell_arcs(
             raise InputError(
                 f"max_distance on the globe may be {MOST_REACH / 1000:,.0f} km at most."
             )
+        # The scale is taken at the far end, and may differ this much from its mean on the way.
+        reach *= 1 - 0.0017 * reach / space.graticule.ellipsoid.major
         arcs = within_reach(
             arcs, used, owners, lambda places: reach / space.metres_per_radian(places)
         )

@@ -205,7 +205,16 @@ class GroundSpace(ProjectedSpace):
         return self.geodesic(self.graticule.degrees(a), self.graticule.degrees(b))
 
     def farthest(self, polygons: Array, xy: Array) -> Array:
-        coords, owner = shapely.get_coordinates(polygons, return_index=True)
+        period, outlines = self.graticule.wrap.period, polygons.copy()
+        # The farthest point of a long edge that is straight in the CRS need not be an end.
+        wide = np.flatnonzero(shapely.length(polygons) > period / 20)
+        outlines[wide] = shapely.segmentize(polygons[wide], period / 720)
+        coords, owner = shapely.get_coordinates(outlines, return_index=True)
+        for shift in (-0.5, 0.5):  # nor need it be on the outline, if the point opposite is inside
+            opposite = xy[wide] * [1, -1] + [shift * period, 0]
+            inside = shapely.intersects_xy(polygons[wide], *opposite.T)
+            at = np.searchsorted(owner, wide[inside])
+            coords[at] = opposite[inside]
         distances = np.full(len(polygons), np.nan)
         if len(coords) == 0:
             return distances
