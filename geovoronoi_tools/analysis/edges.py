@@ -12,12 +12,15 @@ from ..core.methods import build_diagram
 from ..core.noding import position_along
 from ..core.points import Array
 from .cells import cell_frame
+from .globe import globe_edges
 from .graphs import segment_lines
+from .ground import GroundSpace
 from .layers import Layer
+from .mismatch import region_for
 from .polygons import collector_paused, gather, single_parts
 from .results import Result
 from .space import Space
-from .study_area import Region, whole_region
+from .study_area import Region
 
 _SIDES = ("left_id", "right_id")
 
@@ -49,27 +52,36 @@ def clip_lines(lines: Array, region: Region, space: Space) -> tuple[Array, Array
     return gather(runs, owner[part[starts]], len(lines), shapely.multilinestrings), lengths
 
 
+def _planar_edges(
+    xy: Array, region: Region, space: Space, method: str
+) -> tuple[Array, Array, Array]:
+    diagram = build_diagram(space.to_plane(xy), method)
+    halfedges, ends = diagram.segments(cell_frame(region, space))
+    lines = segment_lines(ends.reshape(-1, 2), np.arange(2 * len(ends)).reshape(-1, 2))
+    sides = np.column_stack([diagram.site[halfedges], diagram.neighbor[halfedges]])
+    return space.shapes_from_plane(lines, region), sides, diagram.representative
+
+
 def voronoi_edges(
     sites: Layer, study_area: Layer | None, space: Space, method: str = "incremental"
 ) -> Result:
     """A line for each pair of sites whose zones meet in the study area, the earlier on its left."""
     xy, rows = sites.points("they are beside no edge")
-    region = whole_region(space.default_area(xy) if study_area is None else study_area)
+    region = region_for(xy, study_area, space)
     with job_of_size(len(xy)), collector_paused():
         with stage(0.0, 0.5):
-            diagram = build_diagram(space.to_plane(xy), method)
-        halfedges, ends = diagram.segments(cell_frame(region, space))
-        sides = rows[np.column_stack([diagram.site[halfedges], diagram.neighbor[halfedges]])]
+            if isinstance(space, GroundSpace):
+                lines, sides, representative = globe_edges(xy, region, space, method)
+            else:
+                lines, sides, representative = _planar_edges(xy, region, space, method)
+        sides = rows[sides]
         order = np.lexsort(sides.T[::-1])
-        order = order[
-            sides[order, 0] != sides[order, 1]
-        ]  # not between the points of one multipoint
-        lines, lengths = np.empty(0, object), np.empty(0)
+        order = order[sides[order, 0] != sides[order, 1]]  # not within one multipoint
+        lines, lengths = lines[order], np.empty(0)
         if len(order):
             with stage(0.5, 1.0, "Cutting to the study area"):
-                lines = segment_lines(ends.reshape(-1, 2), 2 * order[:, None] + [0, 1])
-                lines, lengths = clip_lines(space.shapes_from_plane(lines, region), region, space)
-    if len(repeats := np.unique(rows[diagram.representative != np.arange(len(xy))])):
+                lines, lengths = clip_lines(lines, region, space)
+    if len(repeats := np.unique(rows[representative != np.arange(len(xy))])):
         warn(f"Sites repeat an earlier position in {sites.name_rows(repeats)}: the first is used.")
     kept = lengths > 0
     columns = {**dict(zip(_SIDES, sides[order[kept]].T, strict=True)), "edge_len": lengths[kept]}

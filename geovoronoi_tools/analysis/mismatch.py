@@ -15,10 +15,6 @@ _SAMPLE = 200
 _NEARLY_ALL = 0.9
 
 
-def _looks_like_degrees(xy: Array) -> bool:
-    return bool((np.abs(xy) <= [360, 90]).all())
-
-
 def warn_if_missed(xy: Array, polygons: Array, space: Space) -> None:
     """Sites round the edge of an area are usual, so a miss is a site well away from its box."""
     x0, y0, x1, y1 = box = tuple(shapely.total_bounds(polygons))
@@ -33,11 +29,12 @@ def warn_if_missed(xy: Array, polygons: Array, space: Space) -> None:
     is_far = near.covers(placed).mean() <= 1 - _NEARLY_ALL
     if not is_far and (len(sample) < 10 or share_inside(placed[:20]) > 1 - _NEARLY_ALL):
         return
+    sizes = np.abs(sample).max(), np.abs(box).max()
     if share_inside(sample[:, ::-1]) > 0.5 and share_inside(placed) <= 1 - _NEARLY_ALL:
         cause = "With x and y swapped they would be inside it: check which column is which."
     elif not is_far:
         return
-    elif _looks_like_degrees(sample) != _looks_like_degrees(np.reshape(box, (2, 2))):
+    elif min(sizes) <= 360 and max(sizes) > 10_000:
         cause = "One layer looks like degrees and the other does not: check the CRS of both."
     else:
         cause = "Check the CRS of both layers."

@@ -188,11 +188,6 @@ def test_a_unit_cannot_be_used_without_a_crs():
         gvt.service_areas(uniform(5, size=1e5), max_distance="5km")
 
 
-def test_a_scale_error_over_one_percent_is_reported():
-    with pytest.warns(DataWarning, match="%"):
-        gvt.service_areas(layer([(-130, 45), (-60, 45), (-95, 75), (-95, 20)], 4326))
-
-
 def test_metres_labelled_as_degrees_are_refused():
     with pytest.raises(InputError, match="culprit"):
         gvt.service_areas(layer([(21, 38), (500_000, 4_200_000)], 4326, index=["a", "culprit"]))

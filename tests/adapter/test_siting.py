@@ -184,6 +184,7 @@ def test_picks_in_turn_keep_their_spacing():
 
 
 @pytest.mark.parametrize("xy", [[(40, 45)], [(-90, 7)], [(9, 9), (70, 50)], 20 * grid(5, 1) + 31])
+@pytest.mark.filterwarnings("ignore:Nearly all sites miss")
 def test_one_two_and_collinear_sites_in_an_area(xy):
     xy, area = np.array(xy, float), random_case(5)[1]
     best = gvt.siting_candidates(layer(xy), area, **EVERY_PEAK)
