@@ -65,7 +65,8 @@ def service_areas(
             ties goes to the site that is nearer in a straight line.
         rotation: the street grid's angle in degrees, counter-clockwise from east.
         tolerance: how far a curved border may be from the true one. By default a thousandth of
-            the sites' spacing, and at most 1/50,000 of the area's extent.
+            the sites' spacing, and at most 1/50,000 of the area's extent. For lines and
+            polygons, how much farther a zone's own feature may be than the nearest.
         method: the construction, one of `core.METHODS`. All give the same zones.
         site_id: the column that `same_as` takes its values from. By default, the index.
         work_crs: a projected CRS to measure in.

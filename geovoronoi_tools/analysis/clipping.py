@@ -15,7 +15,7 @@ from ..core.cutting import LIKE_PREVIOUS, NEAR, Cut, cut_rings, place_rings
 from ..core.feedback import stage
 from ..core.points import Array
 from ..core.ring_sets import Rings
-from .polygons import EMPTY, empty_polygons, gather, polygons_from, rings_from
+from .polygons import EMPTY, empty_polygons, gather, polygons_from, rings_from, turn_left
 from .renoding import renode
 from .study_area import Region
 
@@ -38,8 +38,11 @@ def assemble(pieces: list[Rings], count: int, *, strict: bool = True) -> Array |
     owner = np.concatenate([piece.owner for piece in pieces])
     if len(owner) == 0:
         return empty_polygons(count)
-    rings = np.concatenate([_linear_rings(piece) for piece in pieces if len(piece.owner)])
-    is_shell = shapely.is_ccw(rings)
+    made = [(_linear_rings(piece), piece) for piece in pieces if len(piece.owner)]
+    rings = np.concatenate([some for some, _ in made])
+    is_shell = np.concatenate(
+        [turn_left(some, piece.coords, piece.offsets) for some, piece in made]
+    )
     shells, holes = np.flatnonzero(is_shell), np.flatnonzero(~is_shell)
     parts = shapely.polygons(rings[shells])
     if len(holes):

@@ -62,7 +62,12 @@ def nearest_facility(
         # With weights, a site that is in reach may come after one that is not.
         kept = ~missed | (rank == 1) & np.repeat(missed.reshape(-1, k).all(axis=1), k)
         if len(beyond := row[missed & kept & (found >= 0)]):
-            warn(f"No site is within max_distance of {demand.name_rows(beyond)}: they get no site.")
+            which = (
+                "No site"
+                if distance_by is None or distance_by.weight is None
+                else "No best-weighted site"
+            )
+            warn(f"{which} is within max_distance of {demand.name_rows(beyond)}: they get no site.")
         found[missed], distance[missed], rank[missed] = -1, np.nan, -1
         row, found, distance, rank = row[kept], found[kept], distance[kept], rank[kept]
     return Result(None, row, {"site_id": found, "site_dist": distance, "rank": rank}, ("site_id",))

@@ -52,6 +52,22 @@ def polygons_from(rings: Rings, count: int) -> Array:
     return polygons
 
 
+def turn_left(rings: Array, coords: Array, offsets: Array) -> Array:
+    """Which rings are counter-clockwise, given their coordinates too.
+
+    GEOS looks only at the top of a ring, where rounding may have twisted it; the area tells more,
+    unless the whole ring is a sliver.
+    """
+    if len(rings) == 0:
+        return np.zeros(0, bool)
+    x, y = (coords - np.repeat(coords[offsets[:-1]], np.diff(offsets), axis=0)).T
+    ahead, behind = x * np.roll(y, -1), y * np.roll(x, -1)
+    area, size = (
+        np.add.reduceat(v, offsets[:-1]) for v in (ahead - behind, np.abs(ahead) + np.abs(behind))
+    )
+    return np.where(np.abs(area) > 1e-12 * size, area > 0, shapely.is_ccw(rings))
+
+
 def rings_from(polygons: Array) -> Rings:
     """The rings of single polygons, turned to have the inside on their left, with no repeats."""
     rings, owner = shapely.get_rings(polygons, return_index=True)
@@ -63,7 +79,7 @@ def rings_from(polygons: Array) -> Rings:
         coords, ring = coords[moved], ring[moved]
     sizes = np.bincount(ring, minlength=len(rings))
     offsets = offsets_of(sizes)
-    backwards = shapely.is_ccw(rings) != (np.diff(owner, prepend=-1) != 0)
+    backwards = turn_left(rings, coords, offsets) != (np.diff(owner, prepend=-1) != 0)
     places = np.arange(len(coords))
     turned = ranges(offsets[:-1][backwards], sizes[backwards])
     places[turned] = (

@@ -138,7 +138,8 @@ def service_areas(
     points, model = rules.read(sites, space, "their zones are empty")
     xy, rows = points
     split = 0.9 if wanted is None else 0.6
-    with job_of_size(len(xy)), collector_paused():
+    size = len(xy) if model is None else len(sites.coordinates().xy)
+    with job_of_size(size), collector_paused():
         with stage(0.0, 0.05, "Preparing the study area"):
             territories, holder = _territories(sites, xy, study_area, space, rules)
         with stage(0.05, split):

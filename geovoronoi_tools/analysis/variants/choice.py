@@ -69,6 +69,12 @@ def read_sites(
     """The sites' positions, and their model; None for plain points at plain distances."""
     require_choice("weighting", distance.weighting, tuple(WEIGHTINGS))
     p, rotation = distance.p, parse_number(distance.rotation, "rotation")
+    if distance.weight is None and distance.weighting != "multiplicative":
+        warn(
+            f"weighting is {distance.weighting!r}, but there is no weight, so all sites are equal."
+        )
+    if rotation and p == 2:
+        warn("rotation has no effect on straight-line distances. Choose a metric.")
     has_features = sites.has_lines_or_polygons()
     if has_features + (distance.weight is not None) + (p != 2) > 1:
         raise InputError(

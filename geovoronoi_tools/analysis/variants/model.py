@@ -74,32 +74,10 @@ class Model(ABC):
         return self.tolerance
 
 
-def _signed_area(shape: shapely.Polygon) -> float:
-    coords = shapely.get_coordinates(shape)
-    x, y = (coords - coords[0]).T
-    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
-
-
 def polygons_of(rings: Rings, count: int) -> Array:
     """Each owner's polygons. A hole in no ring is a speck that rounding has turned inside out."""
-    twisted = np.flatnonzero(~star_shaped(rings))
-    shapes = polygons_from(
-        rings.select(twisted)._replace(owner=np.arange(len(twisted))), len(twisted)
-    )
-    # GEOS judges a ring's direction at its top, where rounding may have twisted an outer ring.
-    misjudged = ~shapely.is_ccw(shapely.get_exterior_ring(shapes)) & ~shapely.is_valid(shapes)
-    misjudged[misjudged] = [_signed_area(shape) > 0 for shape in shapes[misjudged]]
-    others = rings.select(np.delete(np.arange(len(rings.owner)), twisted[misjudged]))
-    polygons = assemble([others], count, strict=False)
-    polygons = empty_polygons(count) if polygons is None else polygons
-    if not misjudged.any():
-        return polygons
-    parts, owner = single_parts(polygons, 2)
-    return gather(
-        np.append(parts, shapes[misjudged]),
-        np.append(owner, rings.owner[twisted[misjudged]]),
-        count,
-    )
+    polygons = assemble([rings], count, strict=False)
+    return empty_polygons(count) if polygons is None else polygons
 
 
 def cut_cells(cells: Array, region: Region, space: Space, frame: Box) -> tuple[Array, Array]:
