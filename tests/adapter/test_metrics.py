@@ -70,7 +70,9 @@ def test_a_manhattan_border_is_exact():
 
 
 def test_p_of_two_gives_the_ordinary_zones():
-    check_zones(XY, shapes(gvt.service_areas(XY, BOX, metric=2, rotation=10)), BOX)
+    with pytest.warns(gvt.DataWarning, match="rotation has no effect"):
+        zones = gvt.service_areas(XY, BOX, metric=2, rotation=10)
+    check_zones(XY, shapes(zones), BOX)
 
 
 @pytest.mark.parametrize(("metric", "covered"), [("manhattan", 8), ("chebyshev", 16)])
