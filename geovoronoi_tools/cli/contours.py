@@ -43,7 +43,7 @@ def contours(
         if levels is not None:
             chosen = surfaces.parse_numbers(levels, float, "--levels", "100,102.5")
         target = files.Target(output, output_layer)
-        files.check_outputs([source, *surface.sources], [target], plot, overwrite)
+        files.check_outputs([source, *surface.sources], [target], plot, overwrite, relief=True)
 
         model = surfaces.build(source, surface, notes, reporter)
         lines = model.contours(interval, base=base, levels=chosen, progress=reporter.progress)

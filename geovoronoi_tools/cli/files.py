@@ -12,7 +12,8 @@ import geopandas as gpd
 from ..core.errors import InputError
 from ..io.geopackage import existing_tables
 from ..io.layers import read_source
-from ..io.maps import MAP_SUFFIXES
+from ..io.maps import MAP_SUFFIXES, NO_WEB_RELIEF
+from ..io.maps.popups import collect_tables, offer_table
 from ..io.output import check_writable, require_suffix, same_file
 from ..io.source import Source
 from ..io.vector_writer import check_layer_output, write_layer
@@ -38,10 +39,11 @@ def check_outputs(
     overwrite: bool,
     *,
     other: Path | None = None,
+    relief: bool = False,
 ) -> None:
     """Refuse outputs that would replace an input or each other, or that cannot be written.
 
-    `other` is an output that is no layer, such as a raster.
+    `other` is an output that is no layer, such as a raster. `relief` says that the plot is one.
     """
     wanted = [target for target in targets if target is not None]
     for target in wanted:
@@ -56,8 +58,10 @@ def check_outputs(
         separate_layers = _is_geopackage(first.path) and first.table != second.table
         if same_file(first.path, second.path) and not separate_layers:
             raise InputError(f"Two results would both go to {first.path}. Give each its own name.")
-    if plot is not None:
-        require_suffix(plot, MAP_SUFFIXES)
+    is_web_map = plot is not None and require_suffix(plot, MAP_SUFFIXES) == ".html"
+    if is_web_map and relief:
+        raise InputError(NO_WEB_RELIEF)
+    collect_tables(is_web_map)
     for path in filter(None, (plot, other)):
         if any(source is not None and same_file(path, source.path) for source in sources):
             raise InputError(f"Writing {path} would replace an input. Choose another name.")
@@ -90,6 +94,7 @@ def read(
         facts.append("x = {}, y = {}".format(*features.attrs.pop("coordinate_columns")))
     facts.append("no CRS" if features.crs is None else features.crs.name)
     summary.add(f"Read {source.path}: {', '.join(facts)}")
+    offer_table(source.path.name, features)
     return features
 
 
@@ -102,9 +107,10 @@ def column_names(features: gpd.GeoDataFrame) -> list[str]:
 def write(features: gpd.GeoDataFrame, target: Target, summary: Summary, overwrite: bool) -> None:
     """Write a result, and note where it went."""
     write_layer(features, target.path, layer=target.layer, overwrite=overwrite)
+    offer_table(target.layer or target.path.name, features)
     layer = "" if target.layer is None else f", layer {target.layer}"
     line = f"Wrote {target.path}{layer}: {counted(len(features), 'row')}"
-    if target.path.suffix.lower() == ".csv" and features.crs is not None:
+    if target.path.suffix.lower() in (".csv", ".xlsx") and features.crs is not None:
         line += f", in {features.crs.name}"  # which the file itself cannot say
     summary.add(line)
 

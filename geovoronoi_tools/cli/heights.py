@@ -50,7 +50,7 @@ def heights(
             shared = same_file(profile, output) and output.suffix.lower() == ".gpkg"
             profile_target = files.Target(profile, "profile" if shared else None)
         sources = [source, features, *surface.sources]
-        files.check_outputs(sources, [target, profile_target], plot, overwrite)
+        files.check_outputs(sources, [target, profile_target], plot, overwrite, relief=True)
 
         shapes = files.read(features, notes, needs=[label])
         lines = shapes[shapely.get_dimensions(shapes.geometry.to_numpy()) == 1]

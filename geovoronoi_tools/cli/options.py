@@ -33,7 +33,8 @@ def output_path(explanation: str, *names: str) -> Any:
 
 
 Output = Annotated[
-    Path, output_path("Result: .gpkg, .geojson, .shp, .fgb or .csv.", "--output", "-o")
+    Path,
+    output_path("Result: .gpkg, .geojson, .shp, .fgb, .parquet, .csv or .xlsx.", "--output", "-o"),
 ]
 OutputLayer = Annotated[
     str | None, text("NAME", "Layer name in a GeoPackage. Default: the file's.", panel=_WRITING)
@@ -42,7 +43,9 @@ Overwrite = Annotated[
     bool,
     typer.Option("--overwrite", help="Replace existing results.", rich_help_panel=_WRITING),
 ]
-Plot = Annotated[Path | None, output_path("Also draw a map: .png, .svg or .pdf.")]
+Plot = Annotated[
+    Path | None, output_path("Also draw a map: .png, .svg, .pdf or, except of terrain, .html.")
+]
 Title = Annotated[str, text("TEXT", "Title of the map.", panel=_WRITING)]
 Label = Annotated[
     str | None, text("COLUMN", "Names for the sites in the map and summary.", panel=_WRITING)

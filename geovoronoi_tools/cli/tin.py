@@ -78,7 +78,9 @@ def tin(
             errors_target = files.Target(residuals, "residuals" if shared else None)
         sources = [source, *surface.sources, None if align_to is None else Source(align_to)]
         other = output if target is None else None
-        files.check_outputs(sources, [target, errors_target], plot, overwrite, other=other)
+        files.check_outputs(
+            sources, [target, errors_target], plot, overwrite, other=other, relief=True
+        )
         if align_to is not None:
             read_grid(align_to)
 

@@ -60,7 +60,7 @@ def volume(
             raise InputError("--output-layer needs -o. Give both, or neither.")
         target = None if output is None else files.Target(output, output_layer)
         sources = [source, design, polygons, *surface.sources, *design_options.sources]
-        files.check_outputs(sources, [target], plot, overwrite)
+        files.check_outputs(sources, [target], plot, overwrite, relief=True)
 
         plots = None if polygons is None else files.read(polygons, notes)
         ground = surfaces.build(source, surface, notes, reporter)

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import os
 import shutil
+import signal
 import tempfile
+import threading
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +14,7 @@ from pathlib import Path
 from ..core.errors import InputError
 
 PathLike = str | os.PathLike[str]
+_SPARE_BYTES = 2**16
 
 
 def require_suffix(path: Path, suffixes: Collection[str]) -> str:
@@ -71,12 +74,42 @@ def staged(
             if target.exists():
                 shutil.copymode(target, temporary)
             written = sorted(Path(folder).iterdir(), key=lambda file: file == temporary)
-            moved = [file.replace(target.with_name(file.name)) for file in written]
-        for sidecar in sidecars:
-            if not any(same_file(sidecar, file) for file in moved):
-                sidecar.unlink(missing_ok=True)
+            with _uninterrupted():
+                moved = [file.replace(target.with_name(file.name)) for file in written]
+                for sidecar in sidecars:
+                    if not any(same_file(sidecar, file) for file in moved):
+                        sidecar.unlink(missing_ok=True)
     except OSError as error:
         raise _cannot_write(path, error) from error
+
+
+def require_room(temporary: Path) -> None:
+    """Raise OSError unless a staged file and its companions could all still grow.
+
+    GDAL passes over some failed writes, above all those made while it closes a file.
+    """
+    for path in temporary.parent.iterdir():
+        size = path.stat().st_size
+        with path.open("ab") as file:
+            file.write(os.urandom(_SPARE_BYTES))  # a compressing disk would find room for zeros
+        os.truncate(path, size)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Make Ctrl-C wait, so that a new .dbf is never left beside an old .shp."""
+    usual = signal.getsignal(signal.SIGINT)
+    if not callable(usual) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    pressed = []
+    signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    if pressed:
+        usual(signal.SIGINT, None)
 
 
 def _cannot_write(path: Path, error: OSError) -> InputError:

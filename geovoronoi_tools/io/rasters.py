@@ -6,7 +6,7 @@ import math
 import os
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -174,9 +174,24 @@ def write_geotiff(
             # Raised for cells of size 1 from the origin, which GeoTIFF stores all the same.
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             raster = rasterio.open(temporary, "w+", **profile)
-        with raster:
+        try:
             _fill(raster, windows)
+        finally:
+            with _libtiff_silenced():
+                raster.close()
         _require_whole(temporary)
+
+
+@contextmanager
+def _libtiff_silenced() -> Iterator[None]:
+    """libtiff prints each failed write straight to stderr. `_require_whole` reports them once."""
+    with ExitStack() as stack:
+        with suppress(OSError):  # a windowed program has no stderr
+            usual = os.dup(2)
+            stack.callback(os.close, usual)
+            stack.callback(os.dup2, usual, 2)
+            os.dup2(stack.enter_context(open(os.devnull, "wb")).fileno(), 2)
+        yield
 
 
 def _with_codes_for_parts(wkt: str) -> str:
@@ -202,7 +217,8 @@ def _fill(raster: Any, windows: Iterable[Window]) -> None:
                 raster.write(earlier, window=place)
         written.append(((row, row + values.shape[0]), (column, column + values.shape[1])))
         filled = np.where(np.isnan(values), np.float32(nodata), values)
-        raster.write(filled[np.newaxis], window=written[-1])
+        with _libtiff_silenced():
+            raster.write(filled[np.newaxis], window=written[-1])
 
 
 def _require_whole(path: Path) -> None:

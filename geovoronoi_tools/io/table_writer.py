@@ -21,15 +21,7 @@ _FORMULA = re.compile(r"\s*(?![+-]?[0-9]*[.,]?[0-9]*([eE][+-]?[0-9]+)?\Z)[=+@-]"
 
 def write_table(features: gpd.GeoDataFrame, path: Path, *, overwrite: bool = False) -> None:
     """Write UTF-8 with commas. The geometry comes last, and replaces none of the columns."""
-    table = pd.DataFrame(features.drop(columns=features.geometry.name))
-    added = _geometry_columns(features.geometry.to_numpy())
-    repeated = [name for name, values in added.items() if _already_holds(table, name, values)]
-    if "x" in repeated and "y" in repeated:
-        added = {name: values for name, values in added.items() if name not in repeated}
-    names = distinct_names(added, reserved=table.columns)
-    if renames := describe_renames(added, names):
-        warn(f"The geometry's usual column names are taken in {path}. Renamed: {renames}.")
-
+    table, geometry = split_geometry(features, path)
     texts = [name for name in table.columns if table[name].dtype.kind == "O"]
     words = {*table.columns}
     for name in texts:
@@ -42,11 +34,24 @@ def write_table(features: gpd.GeoDataFrame, path: Path, *, overwrite: bool = Fal
             f"Text such as {min(guarded)!r} has an apostrophe before it in {path}, so that a "
             "spreadsheet does not run it as a formula. Other formats keep it unchanged."
         )
-    table = table.assign(**dict(zip(names, added.values(), strict=True)))
+    table = table.assign(**geometry)
     # Without a byte-order mark, Excel reads UTF-8 in the local code page.
     encoding = "utf-8" if all(map(str.isascii, words)) else "utf-8-sig"
     with staged(path, overwrite=overwrite) as temporary:
         table.to_csv(temporary, index=False, encoding=encoding, lineterminator="\r\n")
+
+
+def split_geometry(features: gpd.GeoDataFrame, path: Path) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """The attributes, and the columns to add for the geometry, under names that are free."""
+    table = pd.DataFrame(features.drop(columns=features.geometry.name))
+    added = _geometry_columns(features.geometry.to_numpy())
+    repeated = [name for name, values in added.items() if _already_holds(table, name, values)]
+    if "x" in repeated and "y" in repeated:
+        added = {name: values for name, values in added.items() if name not in repeated}
+    names = distinct_names(added, reserved=table.columns)
+    if renames := describe_renames(added, names):
+        warn(f"The geometry's usual column names are taken in {path}. Renamed: {renames}.")
+    return table, dict(zip(names, added.values(), strict=True))
 
 
 def _geometry_columns(shapes: Any) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Writing GeoPackage, GeoJSON, Shapefile, FlatGeobuf and CSV, with every row kept and in order."""
+"""Writing GIS files and tables, with every row kept and in order."""
 
 from __future__ import annotations
 
@@ -18,7 +18,8 @@ from ..core.feedback import warn
 from .gdal_checks import require_plain_path
 from .geopackage import existing_tables, require_closed
 from .names import describe_renames, distinct_names
-from .output import PathLike, check_writable, require_suffix, staged
+from .output import PathLike, check_writable, require_room, require_suffix, staged
+from .parquet_writer import PARQUET_SUFFIXES, require_pyarrow, write_parquet
 from .table_writer import write_table
 
 DRIVERS = {
@@ -28,7 +29,7 @@ DRIVERS = {
     ".shp": "ESRI Shapefile",
     ".fgb": "FlatGeobuf",
 }
-LAYER_SUFFIXES = (*DRIVERS, ".csv")
+LAYER_SUFFIXES = (*DRIVERS, ".csv", ".xlsx", *PARQUET_SUFFIXES)
 _SHAPEFILE_SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx", ".shp.xml")
 _SHAPEFILE_NAME_BYTES = 10
 
@@ -38,6 +39,8 @@ def check_layer_output(path: Path, *, layer: str | None = None, overwrite: bool 
     suffix = require_suffix(path, LAYER_SUFFIXES)
     if suffix in DRIVERS:
         require_plain_path(path)
+    elif suffix in PARQUET_SUFFIXES:
+        require_pyarrow()
     check_writable(path, overwrite=overwrite or suffix == ".gpkg")
     if suffix == ".gpkg":
         _check_geopackage(path, layer or path.stem, overwrite)
@@ -69,6 +72,14 @@ def write_layer(
     if suffix == ".csv":
         write_table(features, path, overwrite=overwrite)
         return
+    if suffix == ".xlsx":
+        from .workbook_writer import write_workbook  # openpyxl is slow to import
+
+        write_workbook(features, path, overwrite=overwrite)
+        return
+    if suffix in PARQUET_SUFFIXES:
+        write_parquet(features, path, overwrite=overwrite)
+        return
     if DRIVERS[suffix] == "GeoJSON":
         features = _in_geojson_crs(features, path)
     tables = existing_tables(path) if suffix == ".gpkg" else None
@@ -88,10 +99,12 @@ def write_layer(
                 **_format_options(features, DRIVERS[suffix]),
             )
         except (DataSourceError, DataLayerError, NotImplementedError) as error:
+            require_room(temporary)  # a full disk is a clearer cause than what GDAL makes of it
             cause = str(error).replace(str(temporary), str(path)).rstrip(". ")
             raise InputError(
                 f"Cannot write {path}: {cause}. Check the free space, or try another format."
             ) from error
+        require_room(temporary)
         # pyogrio starts afresh, without a word, on a file that GDAL cannot open for update.
         if tables and not tables.keys() <= (existing_tables(temporary) or {}).keys():
             raise InputError(f"The other layers in {path} cannot be kept. Choose another name.")

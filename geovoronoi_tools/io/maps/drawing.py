@@ -35,6 +35,7 @@ def is_crowded(count: int) -> bool:
 def draw_polygons(frame: MapFrame, polygons: NDArray[np.object_], **style: Any) -> None:
     """Fill or outline polygons, leaving their holes open."""
     style.setdefault("rasterized", is_crowded(len(polygons)))
+    frame.drawn.append(("polygons", polygons, style))
     for batch in _batches(polygons):
         # A hole shows only if it winds the other way from its shell.
         rings = shapely.get_rings(shapely.get_parts(shapely.normalize(batch)))
@@ -49,6 +50,7 @@ def draw_polygons(frame: MapFrame, polygons: NDArray[np.object_], **style: Any) 
 def draw_segments(frame: MapFrame, segments: NDArray[np.float64], **style: Any) -> None:
     """Draw straight lines, given as an (n, 2, 2) array of their ends."""
     style.setdefault("rasterized", is_crowded(len(segments)))
+    frame.drawn.append(("segments", segments, style))
     for batch in _batches(segments):
         codes = np.tile([Path.MOVETO, Path.LINETO], len(batch))
         _add_path(frame, batch.reshape(-1, 2), codes, {"fill": False, **style})
@@ -57,6 +59,7 @@ def draw_segments(frame: MapFrame, segments: NDArray[np.float64], **style: Any) 
 def draw_lines(frame: MapFrame, lines: NDArray[np.object_], **style: Any) -> None:
     """Draw lines and multilines."""
     style.setdefault("rasterized", is_crowded(len(lines)))
+    frame.drawn.append(("lines", lines, style))
     for batch in _batches(lines):
         xy, part = shapely.get_coordinates(shapely.get_parts(batch), return_index=True)
         if len(xy):
@@ -68,6 +71,7 @@ def draw_points(frame: MapFrame, points: NDArray[np.object_], **style: Any) -> L
     """Draw dots, and return their symbol for a legend."""
     xy = frame.view.project(shapely.get_coordinates(points))
     defaults = {"marker": "o", "markeredgewidth": 0, "rasterized": is_crowded(len(xy)), "zorder": 3}
+    frame.drawn.append(("points", points, {**defaults, **style}))
     dots = Line2D(xy[:, 0], xy[:, 1], linestyle="none", **{**defaults, **style})
     frame.axes.add_artist(dots)
     symbol = Line2D([], [])

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import io
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import matplotlib
@@ -23,6 +25,7 @@ from . import MAP_SUFFIXES
 from .colours import INK
 from .scale_bar import draw_scale_bar
 from .view import choose_view
+from .web import write_web_map
 
 # Lengths on the page are in inches.
 _LONGEST_SIDE = 8.0
@@ -55,6 +58,8 @@ class MapFrame:
         xy = xy[np.isfinite(xy).all(axis=1)]
         if not len(xy):
             raise InputError("There is nothing to draw: every geometry is empty.")
+        self.crs = layers[0].crs
+        self.drawn: list[tuple[str, Any, dict[str, Any]]] = []  # kind, shapes, style; for HTML
         self.view = choose_view(layers[0].crs, xy, unit)
         xy = self.view.project(xy)
         low, high = xy.min(axis=0), xy.max(axis=0)
@@ -119,8 +124,11 @@ class MapFrame:
         return self.figure.add_axes((x, y, width, height))
 
     def save(self, path: PathLike, *, overwrite: bool = False) -> None:
-        """Write the map as PNG, SVG or PDF, by the path's extension."""
+        """Write the map as PNG, SVG, PDF or HTML, by the path's extension."""
         suffix = require_suffix(Path(path), MAP_SUFFIXES)
+        if suffix == ".html":
+            write_web_map(self, path, overwrite=overwrite)
+            return
         with (
             staged(path, overwrite=overwrite) as temporary,
             warnings.catch_warnings(record=True) as caught,
@@ -128,7 +136,9 @@ class MapFrame:
             matplotlib.rc_context({"savefig.bbox": "standard", "pdf.fonttype": 42}),
         ):
             warnings.simplefilter("always")
-            self.figure.savefig(temporary, format=suffix[1:], dpi=_DOTS_PER_INCH)
+            page = io.BytesIO()  # on a full disk, the PDF writer fails again as it tidies up
+            self.figure.savefig(page, format=suffix[1:], dpi=_DOTS_PER_INCH)
+            temporary.write_bytes(page.getbuffer())
         messages = {str(warning.message) for warning in caught}
         glyphs = {message for message in messages if message.startswith("Glyph")}
         if glyphs:

@@ -73,6 +73,7 @@ def as_triangles(vertices: Array, groups: Iterable[Array]) -> Array:
     return np.concatenate(parts)
 
 
+@np.errstate(invalid="ignore", over="ignore")  # `checked` reports coordinates that are not finite
 def _split_quads(vertices: Array, quads: Array) -> Array:
     """Cut from the first corner to the third, unless that diagonal is not inside."""
     b, c, d = (vertices[quads[:, i], :2] - vertices[quads[:, 0], :2] for i in (1, 2, 3))
