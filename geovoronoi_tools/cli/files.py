@@ -11,7 +11,7 @@ import geopandas as gpd
 
 from ..core.errors import InputError
 from ..io.geopackage import existing_tables
-from ..io.layers import read_source
+from ..io.layers import read_source, require_comparable
 from ..io.maps import MAP_SUFFIXES, NO_WEB_RELIEF
 from ..io.maps.popups import collect_tables, offer_table
 from ..io.output import check_writable, require_suffix, same_file
@@ -89,9 +89,11 @@ def read(
             raise InputError(
                 f"{source.path} has no column {name!r}. It has: {', '.join(columns) or 'none'}."
             )
+    summary.inputs.append((source, features))
+    require_comparable(summary.inputs)
     facts = [counted(len(features), "row")]
-    if "coordinate_columns" in features.attrs:
-        facts.append("x = {}, y = {}".format(*features.attrs.pop("coordinate_columns")))
+    if "read_as" in features.attrs:
+        facts.append(features.attrs.pop("read_as"))
     facts.append("no CRS" if features.crs is None else features.crs.name)
     summary.add(f"Read {source.path}: {', '.join(facts)}")
     offer_table(source.path.name, features)

@@ -11,13 +11,15 @@ READING_PANEL = "Reading the inputs"
 _WRITING = "Writing the results"
 # Every input takes these. Each is a field of `Source`, with its metavar and its help.
 READING_OPTIONS = {
-    "layer": ("NAME", "Layer of {}, if the file has several."),
+    "layer": ("NAME", "Layer or sheet of {}, if the file has several."),
     "crs": ("CRS", "What the coordinates of {} are in."),
-    "x": ("COLUMN", "Longitude or easting column of {} (CSV)."),
-    "y": ("COLUMN", "Latitude or northing column of {} (CSV)."),
+    "x": ("COLUMN", "Longitude or easting column of {} (table)."),
+    "y": ("COLUMN", "Latitude or northing column of {} (table)."),
     "encoding": ("NAME", "Text encoding of {}, such as cp1252."),
+    "sep": ("CHAR", "Separator in {}: a character, tab or space."),
+    "columns": ("ORDER", "Columns of {} if it has no header, such as PNEZD."),
 }
-TABLE_OPTIONS = ("x", "y")
+TABLE_OPTIONS = ("x", "y", "sep", "columns")
 
 
 def text(metavar: str, explanation: str, *names: str, panel: str | None = None) -> Any:

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import Any
+
+from ..io.source import Source
 
 
 class Summary:
@@ -11,6 +14,7 @@ class Summary:
 
     def __init__(self) -> None:
         self._lines: list[str] = []
+        self.inputs: list[tuple[Source, Any]] = []  # each with its features
 
     def add(self, line: str) -> None:
         """Add one line."""

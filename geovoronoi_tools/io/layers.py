@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,11 +15,12 @@ import shapely
 from ..core.errors import InputError
 from ..core.feedback import name_rows, warn
 from .output import PathLike
+from .parquet_reader import PARQUET_SUFFIXES, read_parquet
 from .source import Source
-from .table_points import read_table_points
+from .table_points import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, read_table_points
 from .vector_reader import read_vector
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+_OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods")
 
 
 def read_layer(
@@ -30,14 +31,17 @@ def read_layer(
     y: str | None = None,
     crs: Any = None,
     encoding: str | None = None,
+    sep: str | None = None,
+    columns: str | None = None,
 ) -> gpd.GeoDataFrame:
-    """Read any vector file that GDAL reads, or a CSV file with coordinate columns.
+    """Read any vector file that GDAL reads, GeoParquet, or a text or Excel table.
 
-    `layer` picks one of several layers. `x` and `y` name a table's coordinate columns, when they
-    are not called lon/lat or x/y. `crs` says what the coordinates are in; it converts nothing.
+    `layer` picks one of several layers or sheets. `x` and `y` name a table's coordinate columns,
+    when the header leaves doubt. `crs` says what the coordinates are in; it converts nothing.
+    `sep` is the separator, and `columns` the order of a table with no header, such as "PNEZD".
     Rows are numbered from 0 in file order, and one without a position keeps a missing geometry.
     """
-    return read_source(Source(Path(path), layer, x, y, crs, encoding))
+    return read_source(Source(Path(path), layer, x, y, crs, encoding, sep, columns))
 
 
 def read_points(
@@ -48,11 +52,16 @@ def read_points(
     y: str | None = None,
     crs: Any = None,
     encoding: str | None = None,
+    sep: str | None = None,
+    columns: str | None = None,
 ) -> gpd.GeoDataFrame:
     """Read a file of points as `read_layer` does, and refuse one that holds lines or polygons."""
-    points = read_layer(path, layer=layer, x=x, y=y, crs=crs, encoding=encoding)
+    points = read_layer(
+        path, layer=layer, x=x, y=y, crs=crs, encoding=encoding, sep=sep, columns=columns
+    )
     geometries = points.geometry.to_numpy()
-    others = np.flatnonzero((shapely.get_dimensions(geometries) > 0) & ~points.is_empty)
+    others = np.flatnonzero(shapely.get_dimensions(geometries) > 0)
+    others = others[~shapely.is_empty(geometries[others])]
     if len(others):
         raise InputError(
             f"{path} should hold points, but has a {geometries[others[0]].geom_type} or the like "
@@ -69,22 +78,18 @@ def read_source(
     Columns whose names `keep` rejects may be skipped; `attrs["unread_columns"]` then lists them.
     """
     source = replace(source, crs=_parse_crs(source))
-    path = source.path
+    path, suffix = source.path, source.path.suffix.lower()
     try:
         if not path.exists():
             raise InputError(f"{path} does not exist. Check the name and the folder.")
-        if path.suffix.lower() in TABLE_SUFFIXES:
-            if source.layer is not None:
-                raise InputError(f"{path} has no layers. Leave out {source.option('layer')}.")
+        if suffix in _OTHER_WORKBOOKS:
+            raise InputError(f"{suffix} workbooks are not read. Save {path} as .xlsx or CSV.")
+        _refuse_idle_options(source, suffix)
+        if suffix in (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES):
             return read_table_points(source, numeric, keep)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
-    if source.x is not None or source.y is not None:
-        raise InputError(
-            f"{source.option('x')} and {source.option('y')} are for CSV files. "
-            f"Leave them out for {path}, or save it as CSV."
-        )
-    features = read_vector(source, keep)
+    features = read_parquet(source) if suffix in PARQUET_SUFFIXES else read_vector(source, keep)
     if source.crs is None:
         return features
     if features.crs is not None and not features.crs.equals(source.crs, ignore_axis_order=True):
@@ -93,6 +98,38 @@ def read_source(
             f"of {source.option('crs')}. The coordinates were not converted."
         )
     return features.set_crs(source.crs, allow_override=True)
+
+
+def require_comparable(layers: Sequence[tuple[Source, gpd.GeoDataFrame]]) -> None:
+    """Refuse projected numbers with no CRS beside a layer that has one: they could be anywhere."""
+    known = [(source, features.crs) for source, features in layers if features.crs is not None]
+    for source, features in layers if known else ():
+        if features.crs is not None or (features.is_empty | features.geometry.isna()).all():
+            continue
+        if (np.abs(features.total_bounds) > (360, 90, 360, 90)).any():
+            other, crs = known[0]
+            option, code = source.option("crs"), crs.to_epsg()
+            same = f" If it is the same, give {option} EPSG:{code}."
+            raise InputError(
+                f"{source.path} has projected coordinates and no CRS, but {other.path} is in "
+                f"{crs.name}. Say what they are in with {option}."
+                + (same if code and crs.is_projected else "")
+            )
+
+
+def _refuse_idle_options(source: Source, suffix: str) -> None:
+    """An option that would be ignored means that the user expects another result."""
+    idle: tuple[str, ...]
+    if suffix in TEXT_SUFFIXES:
+        kind, idle = "has no layers", ("layer",)
+    elif suffix in WORKBOOK_SUFFIXES:
+        kind, idle = "is a workbook", ("sep", "encoding")
+    elif suffix in PARQUET_SUFFIXES:
+        kind, idle = "is GeoParquet", ("layer", "x", "y", "encoding", "sep", "columns")
+    else:
+        kind, idle = "is not a table such as CSV or XLSX", ("x", "y", "sep", "columns")
+    if given := [source.option(name) for name in idle if getattr(source, name) is not None]:
+        raise InputError(f"{source.path} {kind}. Leave out {' and '.join(given)}.")
 
 
 def _parse_crs(source: Source) -> pyproj.CRS | None:

@@ -17,6 +17,8 @@ class Source:
     y: str | None = None
     crs: Any = None
     encoding: str | None = None
+    sep: str | None = None
+    columns: str | None = None
     option_style: str = "{}="
 
     def option(self, name: str) -> str:

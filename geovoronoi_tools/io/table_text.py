@@ -1,130 +1,138 @@
-"""Splitting a delimited text file into cells, remembering the line that each row came from."""
+"""Reading a delimited text file: finding its separator, its header and its first row."""
 
 from __future__ import annotations
 
-import codecs
-import csv
-import io
 import re
-from collections.abc import Callable
+from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ..core.errors import InputError
-from ..core.feedback import warn
-from .names import describe_renames, distinct_names
 from .source import Source
-
-_SEPARATORS = ",;\t|"
-_LINES_SEARCHED_FOR_HEADER = 20
-# UTF-32's mark starts with UTF-16's, so it comes first.
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
+from .table_cells import (
+    LINES_SEARCHED_FOR_HEADER,
+    Table,
+    count_numbers,
+    name_columns,
+    note_title,
+    refuse_headerless,
+    starts_data,
 )
+from .table_encoding import read_text
+from .table_names import coordinate_pairs, given_names, names_position, names_shape
+from .table_split import SPACES, split_header, split_line, split_rows
+
+_LINE = re.compile(r"(.*)\n?")
+_SEPARATORS = ",;\t|"
+_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": ";"}
 
 
-class Table(NamedTuple):
-    """Each column's cells as trimmed text, and the line on which each row starts."""
+class _Start(NamedTuple):
+    """Where a table starts. `names` are for one that has no header."""
 
-    columns: dict[str, NDArray[np.object_]]
-    lines: list[int]
+    skipped: int
     separator: str
+    names: list[str] | None = None
 
 
-def read_table(source: Source, is_header: Callable[[list[str]], bool]) -> Table:
-    """Read the rows below the first line that `is_header` accepts, or else below the first line."""
-    text = _decode(source)
-    skipped, separator = _find_header(source, text, is_header)
-    stream = io.StringIO(text, newline=None)
-    title = [line.strip() for line in islice(stream, skipped)]
-    if any(line.strip(_SEPARATORS) and not line.startswith("sep=") for line in title):
-        warn(f"{source.path}: the header is on line {skipped + 1}; the text above it is ignored.")
+def read_table(source: Source) -> Table:
+    """Read the rows below the first line that names coordinates, or else below the first line."""
+    text = read_text(source)
+    lines = [line[1] for line in islice(_LINE.finditer(text), LINES_SEARCHED_FOR_HEADER)]
+    skipped, separator, header = _find_start(source, lines)
+    note_title(source, lines[:skipped], skipped + 1, has_header=header is None)
+    text = text.split("\n", skipped)[-1]
+    open_ended = header is not None and header[-1] == "description"
+    if header is None:
+        header, taken = split_header(source, text, skipped + 1, separator)
+        text = "".join(text.split("\n", taken)[taken:])
+        skipped += taken
+    elif not open_ended:
+        header = header + [""] * (len(split_line(lines[skipped], separator)) - len(header))
+    columns, numbers = split_rows(source, text, skipped + 1, separator, header, open_ended)
+    return Table(name_columns(source, header, columns), numbers, separator)
 
-    # Strict quoting stops one stray quote from swallowing the rows after it.
-    reader = csv.reader(stream, delimiter=separator, skipinitialspace=True, strict=True)
-    cells: list[str] = []
-    lines: list[int] = []
-    line = skipped + 1
-    try:
-        header = [name.strip() for name in next(reader)]
-        width = len(header)
-        line = skipped + reader.line_num + 1
-        for row in reader:
-            if "".join(row).strip():
-                cells += row if len(row) == width else _fit(source, row, header, line)
-                lines.append(line)
-            line = skipped + reader.line_num + 1
-    except csv.Error as error:
+
+def _given_separator(source: Source, first_line: str) -> str | None:
+    if source.sep is None:
+        stated = re.fullmatch(r'"?sep=([^\w"])"?\W*', first_line)  # Excel's way to say it
+        return stated[1] if stated else None
+    separator = _SEPARATOR_NAMES.get(source.sep.lower(), source.sep)
+    if len(separator) != 1 or separator in '"\r\n\0':
         raise InputError(
-            f"{source.path}, line {line}: the row cannot be split into values ({error}). "
-            "Look for a stray or missing quotation mark."
-        ) from error
-    grid = np.array(list(map(str.strip, cells)), dtype=object).reshape(-1, width)
-    return Table(_name_columns(source, header, grid), lines, separator)
+            f"{source.option('sep')} cannot be {source.sep!r}. Give one character, tab or space."
+        )
+    return separator
 
 
-def _decode(source: Source) -> str:
-    data = source.path.read_bytes()
-    marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
-    encoding = marked or source.encoding or "utf-8"
-    remedy = f"Save it as UTF-8, or give its encoding with {source.option('encoding')}"
-    try:
-        text = data.decode(encoding)
-    except LookupError as error:
-        raise InputError(f"{encoding!r} is not a known encoding. Try cp1252 or utf-8.") from error
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{source.path}, line {line}: the text is not {encoding}. {remedy}, such as cp1252."
-        ) from error
-    if "\0" in text:
-        raise InputError(f"{source.path} is not {encoding} text. {remedy}, such as utf-16-le.")
-    return text.lstrip("\ufeff").rstrip("\x1a")  # a doubled mark; the DOS end-of-file byte
-
-
-def _find_header(
-    source: Source, text: str, is_header: Callable[[list[str]], bool]
-) -> tuple[int, str]:
-    """The number of lines above the header, and the separator."""
-    lines = re.split(r"\r\n|\r|\n", text, maxsplit=_LINES_SEARCHED_FOR_HEADER)
-    fallback = None
-    for number, line in enumerate(lines[:_LINES_SEARCHED_FOR_HEADER]):
-        line = line[: csv.field_size_limit()]
-        for separator in sorted(_SEPARATORS, key=line.count, reverse=True):
-            names = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-            if is_header([name.strip() for name in names]):
-                return number, separator
-            if fallback is None and "".join(names).strip():
-                fallback = number, separator
-    if fallback is None:
+def _find_start(source: Source, lines: list[str]) -> _Start:
+    given = _given_separator(source, lines[0])
+    filled = [
+        number
+        for number, line in enumerate(lines)
+        if line.replace('"', "").strip(_SEPARATORS + (given or "")).strip()
+        and not line.lstrip('"').startswith("sep=")
+    ]
+    if not filled:
         raise InputError(f"{source.path} is empty. It needs a header line and a row per point.")
-    return fallback
+
+    def splits(separators: str) -> Iterator[tuple[_Start, list[str], list[str]]]:
+        """Each way to split each line, with the next line split likewise."""
+        for number, following in zip(filled, [*filled[1:], filled[-1]], strict=True):
+            for mark in sorted(given or separators, key=lines[number].count, reverse=True):
+                cells, below = split_line(lines[number], mark), split_line(lines[following], mark)
+                yield _Start(number, mark), cells, below
+
+    def as_numbers(number: int) -> tuple[str, list[str]]:
+        ways = [(mark, split_line(lines[number], mark)) for mark in given or ";\t| ,"]
+        return max(ways, key=_likelihood)
+
+    if (names := given_names(source)) is not None:
+        for number in filled:
+            separator, cells = as_numbers(number)
+            if starts_data(source, names, cells):
+                return _Start(number, separator, names)
+        raise InputError(
+            f"{source.path} has no coordinates where {source.option('columns')} puts them. "
+            f"Check the order, or name the separator with {source.option('sep')}."
+        )
+    # A title can name the axes too, but has no numbers right below it.
+    named = []
+    for start, cells, below in splits(_SEPARATORS):
+        if len(cells) > 1 and coordinate_pairs(source, cells):
+            if count_numbers(below):
+                return start
+            named.append(start)
+    if named:
+        return named[0]
+    for start, cells, below in splits(SPACES):
+        if len(cells) == len(below) and count_numbers(below) and coordinate_pairs(source, cells):
+            return start
+    for start, cells, below in splits(_SEPARATORS):
+        if len(cells) == len(below) and any(
+            (names_shape(name) or names_position(name)) and re.search(r"\d.*\d", cell)
+            for name, cell in zip(cells, below, strict=True)
+        ):
+            return start
+    start, cells, below = next(splits(_SEPARATORS))
+    if len(cells) == len(below) > 1 and not re.search(r"\d[^\w]+\d", lines[start.skipped]):
+        return start
+    # A title is narrower than the table, whose width the last line shows.
+    separator, last = as_numbers(filled[-1])
+    for number in filled:
+        cells = split_line(lines[number], separator)
+        if len(cells) > 1 and (len(cells) == len(last) or count_numbers(cells) >= 2):
+            if lines[number].startswith("#") and not count_numbers(cells):
+                continue
+            if source.path.suffix.lower() == ".xyz" and len(cells) == count_numbers(cells) == 3:
+                return _Start(number, separator, ["x", "y", "z"])
+            refuse_headerless(source, cells)
+            return _Start(number, separator)
+    return start
 
 
-def _fit(source: Source, row: list[str], header: list[str], line: int) -> list[str]:
-    """Forgive trailing separators. Any other misfit may have shifted values between columns."""
-    width = len(header)
-    if not "".join(row[width:] + header[len(row) :]).strip():
-        return (row + [""] * width)[:width]
-    raise InputError(
-        f"{source.path}, line {line}: the header has {width} columns, but this row {len(row)}. "
-        "Give each column a value or an empty cell, and quote text that contains the separator."
-    )
-
-
-def _name_columns(
-    source: Source, header: list[str], grid: NDArray[np.object_]
-) -> dict[str, NDArray[np.object_]]:
-    used = [column for column, name in enumerate(header) if name or any(grid[:, column])]
-    typed = [header[column] or f"field_{column + 1}" for column in used]
-    names = distinct_names(typed, reserved=["geometry"], ignore_case=False)
-    if renames := describe_renames(typed, names):
-        warn(f"{source.path} has repeated or reserved column names. Renamed: {renames}.")
-    return {name: grid[:, column] for name, column in zip(names, used, strict=True)}
+def _likelihood(way: tuple[str, list[str]]) -> tuple[int, bool, int]:
+    """Ranks a separator by the numbers it gives. The commas in "1,5 2,5" are decimal marks."""
+    separator, cells = way
+    numbers = count_numbers(cells)
+    return numbers, numbers == len(cells), 0 if separator == SPACES else len(cells)

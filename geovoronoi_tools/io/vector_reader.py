@@ -18,10 +18,12 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from ..core.errors import InputError
 from ..core.feedback import warn
 from .gdal_checks import require_complete, require_plain_path
+from .geojson_checks import require_parsed_shapes
 from .names import describe_renames, distinct_names
 from .source import Source
 
-_ZIPPED_SUFFIXES = (".shp", ".gpkg", ".geojson", ".fgb")
+_ZIPPED_SUFFIXES = (".shp", ".gpkg", ".geojson", ".fgb", ".kml", ".gpx")
+_WITH_EMPTY_LAYERS = (".gpx", ".kml", ".kmz")  # a GPX file always has five
 _LARGEST_EXACT_FLOAT = 2**53
 
 
@@ -72,6 +74,8 @@ def _choose_layer(source: Source) -> tuple[str, str]:
     ]
     if not found:
         raise InputError(f"{source.path} has no layer with geometry. Save a plain table as CSV.")
+    if source.layer is None and source.path.suffix.lower() in _WITH_EMPTY_LAYERS:
+        found = [pair for pair in found if _has_features(*pair)] or found[:1]
     names = ", ".join(name for _, name in found)
     matching = [pair for pair in found if source.layer in (None, pair[1])]
     if len(matching) == 1:
@@ -85,6 +89,10 @@ def _choose_layer(source: Source) -> tuple[str, str]:
     )
 
 
+def _has_features(dataset: str, layer: str) -> bool:
+    return bool(pyogrio.read_info(dataset, layer=layer, force_feature_count=True)["features"])
+
+
 def _read(
     path: Path, dataset: str, options: dict[str, Any], keep: Callable[[str], bool] | None
 ) -> gpd.GeoDataFrame:
@@ -96,6 +104,8 @@ def _read(
         dataset, columns=fields if unread else None, fid_as_index=True, **options
     )
     require_complete(path, info["driver"], len(features))
+    if info["driver"] == "GeoJSON":
+        require_parsed_shapes(path, features.geometry.to_numpy())
     keys = features.index.to_numpy()
     features = features.reset_index(drop=True)
     names = distinct_names(fields, reserved=["geometry"], ignore_case=False)

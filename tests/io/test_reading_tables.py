@@ -1,5 +1,9 @@
 """CSV files are read as typed, or refused with the line and the remedy."""
 
+import csv
+import io
+
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -26,6 +30,12 @@ def table(tmp_path):
         CLEAN,
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
+        f"```csv\n{CLEAN}```\n",
+        CLEAN.replace("24.", "\uff12\uff14\uff0e"),
+        CLEAN.encode("utf-16-be"),
+        CLEAN.replace(",", " "),
+        CLEAN.replace(",", "   ").replace(".", ","),
+        CLEAN.replace("NA,", '"NA" ,'),
         CLEAN.replace(",", ";"),
         CLEAN.replace(",", ";").replace(".", ","),
         "sep=;\n" + CLEAN.replace(",", ";"),
@@ -75,8 +85,17 @@ def test_blanks_keep_the_row_and_integers_stay_exact(table):
         ("lon,lat,x,y\n1,2,3,4\n", "lon/lat and x/y. Choose with x= and y="),
         ("a;b\n1;2\n", "columns are: a, b"),
         ("", "is empty"),
-        (CLEAN.encode("cp1252"), "line 2.*encoding="),
-        (CLEAN.replace("á", "a").encode("utf-16-le"), "utf-16-le"),
+        ("n,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "line 4.*row of sums"),
+        ("name,x,y\nab\0,1,2\n", "line 2.*zero byte"),
+        (CLEAN.replace("Zonianá", "Ζωνιανά").encode("cp1253"), "line 2.*encoding="),
+        (CLEAN.replace("Zonianá", "Wrocław").encode("cp1250"), "line 2.*encoding="),
+        (CLEAN.encode() + b"\xe9,1,2,3\n", "line 4.*encoding="),
+        ("1,500.5,200.5,10.5,TREE\n", "no header.*columns=: PNEZD"),
+        ("500.5 200.5 10.5\n", "no header.*columns="),
+        ("lon,lat\n1,2\n10°61'E,5\n", "line 3"),
+        ("lon,lat\n1,2\n10°30'N,5°E\n", "line 3.*longitude"),
+        ("WKT\nPOINT (1 2)\nPOINT (1)\n", "line 3.*not valid WKT"),
+        ("from_lon,from_lat,to_lon,to_lat\n1,2,3,4\n", "from_lon/from_lat and to_lon/to_lat"),
     ],
 )
 def test_unclear_files_are_refused(table, content, message):
@@ -109,6 +128,106 @@ def test_a_title_is_skipped_with_a_warning(table):
 
 
 def test_repeated_column_names_lose_no_values(table):
-    with pytest.warns(DataWarning, match="a -> a_1, geometry -> geometry_1"):
+    with pytest.warns(DataWarning, match="a -> a_1|geometry -> geometry_1"):
         points = read_layer(table("a,a,geometry,x,y\n1,2,round,0,0\n"))
     assert points.loc[0, ["a", "a_1", "geometry_1"]].tolist() == [1, 2, "round"]
+
+
+def xy(points):
+    return points.get_coordinates().to_numpy().tolist()
+
+
+def test_western_code_page_is_read_and_named(table):
+    with pytest.warns(DataWarning, match="Windows-1252.*'Zonianá'.*encoding="):
+        assert read_points(table(CLEAN.encode("cp1252")))["name"][0] == "Zonianá"
+
+
+@pytest.mark.parametrize(
+    ("header", "crs"),
+    [
+        ("LAT,Longitude", 4326),
+        ("Breite,Länge", 4326),
+        ("station_latitude_deg,station_longitude_deg", 4326),
+        ("Latitude (°N),Longitude (°E)", 4326),
+        ("decimalLatitude,decimalLongitude", 4326),
+        ("Y_WGS84,X_WGS84", 4326),
+        ("POINT_Y,POINT_X", None),
+        ("Northing (m),Easting (m)", None),
+        ("N,E", None),
+    ],
+)
+def test_headers_say_which_axis_is_which(table, header, crs):
+    points = read_points(table(f"{header},name_x,name_y\n2,1,a,b\n" if crs else f"{header}\n2,1"))
+    assert (xy(points), points.crs) == ([[1, 2]], crs)
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "0°30'W;51°7'30\"N",
+        "0d30'W;51d7.5'N",
+        "W 0 30;N 51 07 30",
+        "-0:30:00;51:07:30",
+        "0,5 W;51,125",
+    ],
+)
+def test_degrees_minutes_and_seconds(table, row):
+    np.testing.assert_allclose(xy(read_points(table(f"lon;lat\n{row}\n"))), [[-0.5, 51.125]])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        'n,"lat, lon"\na,"35.5, 24.25"\n',
+        "n;LonLat\na;24,25 35,5\n",
+        "n,position\na,24°15'E 35°30'N\n",
+        "n,place\na,SRID=4326;POINT(24.25 35.5)\n",
+        "lon,lat,x,y,WKT\n24.25,35.5,24.25,35.5,POINT (24.25 35.5)\n",
+    ],
+)
+def test_both_coordinates_in_one_cell(table, content):
+    points = read_points(table(content))
+    assert (xy(points), points.crs) == ([[24.25, 35.5]], 4326)
+
+
+def test_an_assumed_order_in_one_cell_is_named(table):
+    with pytest.warns(DataWarning, match="latitude, then longitude"):
+        assert xy(read_points(table('n,Coordinates\na,"(35.5, 24.25)"\n'))) == [[24.25, 35.5]]
+
+
+@pytest.mark.parametrize("separator", [",", "\t", " "])
+def test_survey_files_take_their_order_from_the_option(table, separator):
+    path = table("007,20.5,10.5,3,BIG OAK\n8,21,11,4\n".replace(",", separator), "job.asc")
+    points = read_points(path, columns="PNEZD")
+    assert xy(points) == [[10.5, 20.5], [11, 21]]
+    assert (points["point"][0], points["description"][0]) == ("007", "BIG OAK")
+    assert xy(read_points(path, columns="penzd"))[0] == [20.5, 10.5]
+
+
+def test_xyz_and_unusual_separators(table):
+    points = read_points(table("  1.5  2 3\n4\t5 6\n", "cloud.XYZ"))
+    assert (xy(points), points["z"].tolist()) == ([[1.5, 2], [4, 5]], [3, 6])
+    assert xy(read_points(table("x~y\n1~2\n"), sep="~")) == [[1, 2]]
+
+
+def test_numbers_are_the_floats_that_python_reads(table):
+    random = np.random.default_rng(0)
+    values = random.normal(size=40_000) * 10.0 ** random.integers(-6, 12, 40_000)
+    xs = [repr(value) for value in values.tolist()]
+    ys = [f"{value:.{row % 19}f}" for row, value in enumerate(values)]
+    ys[0] = "9007199254740993"  # halfway between two floats
+    points = read_points(table("x,y\n" + "\n".join(map(",".join, zip(xs, ys, strict=True)))))
+    assert xy(points) == [[float(x), float(y)] for x, y in zip(xs, ys, strict=True)]
+
+
+def test_quoted_text_matches_what_the_csv_module_wrote(table):
+    random = np.random.default_rng(1)
+    names = ["".join(random.choice(list('a",\né'), 5)).strip() or "b" for _ in range(300)]
+    text = io.StringIO()
+    csv.writer(text).writerows([("name", "x", "y"), *((name, 1, 2) for name in names)])
+    assert read_points(table(text.getvalue()))["name"].tolist() == names
+
+
+@pytest.mark.parametrize("header", ["lat,N/S,lon,E/W", "lat,lat_dir,lon,lon_dir"])
+def test_hemispheres_in_their_own_columns_give_the_sign(table, header):
+    assert xy(read_points(table(f"{header}\n1.5,S,2,E\n3,N,4.5,W\n"))) == [[2, -1.5], [-4.5, 3]]
