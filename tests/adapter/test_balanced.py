@@ -39,6 +39,7 @@ def demand_in(zones, tracts, people):
 
 @pytest.mark.parametrize("name", LAYOUTS)
 @pytest.mark.parametrize("area", [SQUARE, ISLANDS], ids=["square", "islands"])
+@pytest.mark.filterwarnings("ignore:Nearly all sites miss")
 def test_zones_are_the_power_cells_of_equal_area(name, area):
     xy = LAYOUTS[name]
     zones = gvt.balanced_areas(layer(xy), area)
