@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from .adapter.triangles import delaunay as delaunay
     from .adapter.zones import service_areas as service_areas
     from .adapter.zones import uncovered_land as uncovered_land
+    from .cluster.raster import tiled_raster as tiled_raster
+    from .cluster.zones import tiled_service_areas as tiled_service_areas
     from .core.errors import Cancelled as Cancelled
     from .core.errors import DataWarning as DataWarning
     from .core.errors import InputError as InputError
@@ -49,6 +51,8 @@ _HOMES = {
     "read_points": "io.layers",
     "service_areas": "adapter.zones",
     "voronoi_edges": "adapter.edges",
+    "tiled_raster": "cluster.raster",
+    "tiled_service_areas": "cluster.zones",
     "uncovered_land": "adapter.zones",
 }
 __all__ = ["core", *_HOMES]

@@ -95,13 +95,25 @@ def uncut_cells(
 
 
 def nearest_zones(
-    xy: Array, region: Region, space: Space, reach: float | None = None, method: str = "incremental"
+    xy: Array,
+    region: Region,
+    space: Space,
+    reach: float | None = None,
+    method: str = "incremental",
+    *,
+    only: Array | None = None,
+    frame: Box | None = None,
 ) -> Zones:
-    """The part of the region that is nearest to each position, and within `reach` of it."""
+    """The part of the region that is nearest to each position, and within `reach` of it.
+
+    A tile of a larger job wants `only` some zones, in the `frame` that all tiles share.
+    """
     with stage(0.0, 0.45):
-        order, representative, cells, rings, source = uncut_cells(
-            xy, region, space, reach, method=method
-        )
+        shared = None if isinstance(space, GroundSpace) else frame
+        uncut = uncut_cells(xy, region, space, reach, shared, method)
+    order, representative, cells, rings, source = uncut
+    if only is not None:
+        rings = rings.select(only[uncut.site_of(rings.owner)])
     ordered = xy.take(order, axis=0)
     with stage(0.45, 0.95, "Cutting to the study area"):
         if source is None:

@@ -17,6 +17,7 @@ from ..analysis.raster_grid import TILE, Grid, Window
 from ..core.errors import InputError
 from ..core.feedback import report, warn
 from ..core.points import Array
+from ..core.threads import thread_count
 from .output import PathLike, require_suffix, staged
 from .point_cloud import PointCloud, gather
 
@@ -163,7 +164,7 @@ def write_geotiff(
         "compress": "deflate",
         "predictor": 3,
         "zlevel": 1,
-        "num_threads": min(os.cpu_count() or 1, _MOST_THREADS),
+        "num_threads": min(thread_count(), _MOST_THREADS),
         "bigtiff": "if_safer",
     }
     with (

@@ -95,30 +95,41 @@ def _require_area(surface: Surface) -> None:
     raise InputError("The points are collinear, so they span no surface. Add one off their line.")
 
 
-def _point_values(survey: Survey, vertex: Array, count: int, rule: str) -> Array:
-    """(columns, vertices), NaN at a vertex that only a breakline has."""
-    values = np.full((len(survey.values), count), np.nan)
-    for column, given in zip(values, survey.values, strict=True):
-        column[vertex] = given
-    if len(vertex) == np.count_nonzero(~np.isnan(values[0])):
-        return values
+def heights_at_vertices(z: Array, vertex: Array, rule: str, count: int = 0) -> tuple[Array, Array]:
+    """Each vertex's value, NaN if no point is at it; and the points that clash with an earlier one.
+
+    With the rule "error" every repeat clashes, and else only those whose heights differ.
+    """
+    values = np.full(count or len(z), np.nan)
+    values[vertex] = z
+    if len(vertex) == np.count_nonzero(~np.isnan(values)):
+        return values, np.empty(0, np.intp)
     shared = np.flatnonzero(np.bincount(vertex)[vertex] > 1)
     shared = shared[np.argsort(vertex[shared], kind="stable")]
     vertices, starts, sizes = np.unique(vertex[shared], return_index=True, return_counts=True)
-    given = survey.values[:, shared]
-    low, high = (pick.reduceat(given, starts, axis=1) for pick in (np.minimum, np.maximum))
-    if rule == "error" or (low < high).any():
-        later = np.delete(shared, starts)
+    given = z[shared]
+    low, high = np.minimum.reduceat(given, starts), np.maximum.reduceat(given, starts)
+    mean = np.clip(np.add.reduceat(given, starts) / sizes, low, high)
+    values[vertices] = {"min": low, "max": high, "first": given[starts]}.get(rule, mean)
+    clashes = np.repeat((low < high) | (rule == "error"), sizes)
+    clashes[starts] = False
+    return values, shared[clashes]
+
+
+def _point_values(survey: Survey, vertex: Array, count: int, rule: str) -> Array:
+    """(columns, vertices), NaN at a vertex that only a breakline has."""
+    columns, clashes = zip(
+        *(heights_at_vertices(z, vertex, rule, count) for z in survey.values), strict=True
+    )
+    if len(later := np.unique(np.concatenate(clashes))):
         named = survey.layer.name_rows(
             np.unique(later if survey.rows is None else survey.rows[later])
         )
         repeats = f"Points repeat an earlier position in {named}"
         if rule == "error":
             raise InputError(f'{repeats}. Remove them, or set duplicates to "mean" or "first".')
-        warn(f"{repeats}, with heights up to {(high - low).max():.6g} apart: the {rule} is used.")
-    mean = np.clip(np.add.reduceat(given, starts, axis=1) / sizes, low, high)
-    values[:, vertices] = {"mean": mean, "min": low, "max": high, "first": given[:, starts]}[rule]
-    return values
+        warn(f"{repeats}, with other heights: the {rule} is used.")
+    return columns[0][None] if len(columns) == 1 else np.array(columns)
 
 
 def _apply_line_heights(

@@ -87,7 +87,10 @@ class Terrain:
                 heights[missing] = self.data.nearest(points[missing])
         return heights
 
-    def _block(self, xs: Array, ys: Array, step: float, method: str, outside: str) -> Array:
+    def block(
+        self, xs: Array, ys: Array, step: float, method: str = "linear", outside: str = "nan"
+    ) -> Array:
+        """Rows by columns of heights, at xs that rise and ys that fall by the step."""
         values = sample_grid(self.field, xs, ys[::-1], step)[::-1]
         if method != "linear" or outside != "nan":
             is_outside = np.isnan(values)
@@ -110,7 +113,7 @@ class Terrain:
             start, done = done / cells, done + len(xs) * len(ys)
             with job_of_size(cells // 100), stage(start, done / cells, "Filling the raster"):
                 if to_plane is None:
-                    values = self._block(xs, ys, grid.cell_size, method, outside)
+                    values = self.block(xs, ys, grid.cell_size, method, outside)
                 else:
                     xy = to_plane(np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2))
                     values = self.heights(np.where(np.isfinite(xy), xy, np.nan), method, outside)

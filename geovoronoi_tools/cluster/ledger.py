@@ -1,0 +1,109 @@
+"""The folder in which a run keeps its unfinished work, so that it can be resumed.
+
+A step is done when its receipt exists, and a receipt is written last. The output takes its own name
+only when every step is done.
+"""
+
+from __future__ import annotations
+
+import json
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+from ..core.errors import InputError
+
+_PLAN = "run.json"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A name of its own to write to, since a worker that is thought dead may still be writing."""
+    temporary = path.with_name(f".{uuid.uuid4().hex}{path.suffix}")
+    try:
+        yield temporary
+        temporary.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path}: {error.strerror or error}. Check the free space."
+        ) from error
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_json(path: Path, value: Any) -> None:
+    with replacing(path) as temporary:
+        temporary.write_text(json.dumps(value), encoding="utf-8")
+
+
+def read_json(path: Path) -> Any:
+    return json.loads(path.read_text(encoding="utf-8"))
+
+
+def _first_change(before: dict[str, Any], now: dict[str, Any]) -> str | None:
+    for kind, label in (("inputs", "the input"), ("options", "the option")):
+        for name in sorted({*before[kind], *now[kind]}):
+            if before[kind].get(name) != now[kind].get(name):
+                return f"{label} {name}"
+    return None if before["version"] == now["version"] else "the version of geovoronoi-tools"
+
+
+def open_ledger(
+    output: Path, files: list[Path], options: dict[str, Any], *, resume: bool, overwrite: bool
+) -> Path:
+    """The folder for this run: the one that was left, or a new one."""
+    folder = output.resolve().with_name(f"_{output.name}.unfinished")
+    inputs = {str(file): [file.stat().st_size, file.stat().st_mtime_ns] for file in files}
+    plan = json.loads(json.dumps({"version": __version__, "inputs": inputs, "options": options}))
+    if (folder / _PLAN).exists():
+        if resume:
+            if change := _first_change(read_json(folder / _PLAN), plan):
+                raise InputError(
+                    f"Cannot resume: {change} has changed. Start again with --overwrite in place "
+                    "of --resume."
+                )
+            return folder
+        if not overwrite:
+            raise InputError(
+                f"{folder} holds an unfinished run. Add --resume to go on, or --overwrite to "
+                "start again."
+            )
+        shutil.rmtree(folder)
+    elif folder.exists() and any(not file.name.startswith(".") for file in folder.iterdir()):
+        raise InputError(f"{folder} is in the way. Move it, or choose another output.")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write {folder}: {error.strerror or error}.") from error
+    write_json(folder / _PLAN, plan)
+    return folder
+
+
+def check_folder(folder: Path, pattern: str, *, overwrite: bool) -> None:
+    """Refuse to replace a folder of results without leave, or one that holds anything else."""
+    if not folder.exists() or (folder.is_dir() and not any(folder.iterdir())):
+        return
+    if not overwrite:
+        raise InputError(f"{folder} already exists. Choose another name, or add --overwrite.")
+    if not folder.is_dir() or any(not file.match(pattern) for file in folder.iterdir()):
+        raise InputError(
+            f"{folder} holds more than an earlier result, so it is left alone. Choose another name."
+        )
+
+
+def publish_folder(ledger: Path, pattern: str, folder: Path) -> None:
+    """Put the finished files in place at one stroke. Until then the ledger keeps them too."""
+    ready = ledger / f"ready-{uuid.uuid4().hex}"
+    ready.mkdir()
+    for file in ledger.glob(pattern):
+        try:
+            (ready / file.name).hardlink_to(file)
+        except OSError:  # a file system with no links
+            shutil.copyfile(file, ready / file.name)
+    if folder.exists():
+        folder.replace(ledger / f"old-{uuid.uuid4().hex}")
+    ready.replace(folder)

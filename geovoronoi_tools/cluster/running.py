@@ -1,0 +1,144 @@
+"""Handing steps to Dask, and hearing back. The scheduling and the retries are Dask's own."""
+
+from __future__ import annotations
+
+import logging
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import InputError, require_count
+from ..core.feedback import listening, report, stage, warn
+from ..io.extras import import_extra
+from .ledger import read_json, write_json
+
+_ONE_THREAD = dict.fromkeys(("GEOVORONOI_THREADS", "RAYON_NUM_THREADS"), "1")
+_MOST_WARNINGS = 5
+
+
+def _distributed() -> Any:
+    return import_extra("distributed", extra="dask", purpose="A tiled run")
+
+
+@contextmanager
+def connected(
+    client: Any = None, *, workers: int | None = None, scheduler: str | None = None
+) -> Iterator[Any]:
+    """The client given; one for a scheduler's address; or one with its own local workers."""
+    if client is not None:
+        yield client
+        return
+    distributed = _distributed()
+    if scheduler is not None:
+        if workers is not None:
+            raise InputError("Give --workers or --scheduler, not both.")
+        try:
+            client = distributed.Client(scheduler, set_as_default=False, timeout=10)
+        except (OSError, ValueError) as error:
+            raise InputError(f"Cannot reach a Dask scheduler at {scheduler}: {error}") from error
+        with client:
+            yield client
+        return
+    require_count("workers", 1 if workers is None else workers)
+    cluster = distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        silence_logs=logging.CRITICAL,
+        env=_ONE_THREAD,
+    )
+    with cluster, distributed.Client(cluster, set_as_default=False) as client:
+        yield client
+
+
+def _do_step(shared: Any, argument: Any, work: Callable[..., Any], receipt: Path | None) -> Any:
+    """Runs on a worker. Errors come back as values, so that Dask logs no traceback for them."""
+    warnings: list[str] = []
+    try:
+        if receipt is not None and not receipt.parent.is_dir():
+            raise InputError(
+                f"A worker cannot see {receipt.parent}. All must share the files, at the same "
+                "paths."
+            )
+        with listening(None, warnings.append):
+            outcome = {"value": work(shared, argument), "warnings": warnings}
+        if receipt is not None:
+            write_json(receipt, outcome)
+    except InputError as error:
+        return {"error": str(error)}
+    return outcome
+
+
+class _Whole:
+    """Keeps Dask from looking inside a tuple or a list for tasks."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+def _unwrap_and_do(shared: _Whole, step: _Whole) -> Any:
+    return _do_step(shared.value, *step.value)
+
+
+def run_steps(
+    client: Any,
+    label: str,
+    work: Callable[..., Any],
+    shared: Any,
+    arguments: list[Any],
+    ledger: Path | None = None,
+) -> list[Any]:
+    """`work(shared, argument)` for each argument. With a ledger, those done before are skipped."""
+    distributed, total = _distributed(), len(arguments)
+    receipts = [ledger and ledger / f"{work.__name__.strip('_')}-{i}.json" for i in range(total)]
+    outcomes = {
+        i: read_json(receipt) for i, receipt in enumerate(receipts) if receipt and receipt.exists()
+    }
+    run, futures = uuid.uuid4().hex, {}
+    # A task rather than scattered data, so that Dask can make it again if its worker dies.
+    common = client.submit(_same, _Whole(shared), key=f"shared-{run}")
+    try:
+        for i in sorted(set(range(total)) - set(outcomes)):
+            step = _Whole((arguments[i], work, receipts[i]))
+            futures[
+                client.submit(_unwrap_and_do, common, step, key=(f"{work.__name__}-{run}", i))
+            ] = i
+        waiting = set(futures)
+        while True:
+            with stage(
+                len(outcomes) / max(total, 1), 1.0, f"{label}: {len(outcomes):,} of {total:,} done"
+            ):
+                report(0.0)
+            if not waiting:
+                break
+            try:
+                done, waiting = distributed.wait(waiting, timeout=1, return_when="FIRST_COMPLETED")
+            except distributed.TimeoutError:
+                continue
+            for future in done:
+                outcomes[futures[future]] = outcome = future.result()
+                if "error" in outcome:
+                    raise InputError(outcome["error"])
+    except distributed.KilledWorker as error:
+        raise InputError(
+            f"{label}: one step stopped several workers, most likely for want of memory. "
+            "Lower tile_points, or give them more."
+        ) from error
+    finally:
+        client.cancel(list(futures))
+    messages = list(
+        dict.fromkeys(message for i in range(total) for message in outcomes[i]["warnings"])
+    )
+    for message in messages[:_MOST_WARNINGS]:
+        warn(message)
+    if len(messages) > _MOST_WARNINGS:
+        warn(f"{label}: there are {len(messages) - _MOST_WARNINGS:,} more warnings like these.")
+    return [outcomes[i]["value"] for i in range(total)]
+
+
+def _same(value: _Whole) -> _Whole:
+    return value
