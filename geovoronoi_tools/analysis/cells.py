@@ -13,6 +13,7 @@ from ..core.hilbert import spatial_order
 from ..core.methods import build_diagram
 from ..core.points import Array, Box, bounds
 from ..core.ring_sets import Rings, farthest_vertex_distance
+from ..core.threads import in_background
 from .clipping import clip, clip_polygons
 from .globe import Cap, globe_cells, region_cap
 from .ground import GroundSpace
@@ -121,13 +122,20 @@ def nearest_zones(
         else:
             parts, cut = clip(rings, len(source), region, np.ones(len(source), bool))
             polygons, changed = merge(parts, source, len(xy)), np.bincount(source, cut, len(xy)) > 0
+
+    def farthest() -> Array:
+        if source is not None or cells is None:
+            return space.farthest(polygons, ordered)
+        # A whole cell's vertices are at hand already.
+        max_dist = farthest_vertex_distance(cells.coords, cells.offsets, ordered)
+        max_dist[changed] = space.farthest(polygons[changed], ordered[changed])
+        return max_dist
+
     with stage(0.95, 1.0, "Measuring"):
-        if source is None and cells:  # a whole cell's vertices are at hand already
-            max_dist = farthest_vertex_distance(cells.coords, cells.offsets, ordered)
-            max_dist[changed] = space.farthest(polygons[changed], ordered[changed])
-        else:
-            max_dist = space.farthest(polygons, ordered)
-    return Zones(order, order[representative], polygons, space.areas(polygons), max_dist, changed)
+        # A host's transforms may belong to one thread; the ground's areas use none.
+        area = in_background(lambda: space.areas(polygons), not space.is_flat)
+        max_dist = farthest()
+    return Zones(order, order[representative], polygons, area(), max_dist, changed)
 
 
 def out_of_reach(xy: Array, region: Region, space: Space, reach: float) -> Array:

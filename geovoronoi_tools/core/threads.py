@@ -52,3 +52,10 @@ def map_with_progress(
         with stage(i / len(items), (i + 1) / len(items)):
             outcomes.append(work(item))
     return outcomes
+
+
+def in_background(work: Callable[[], Outcome], wanted: bool = True) -> Callable[[], Outcome]:
+    """Start work that reports nothing. The function returned waits for its outcome."""
+    if not wanted or thread_count() == 1 or threading.current_thread().name.startswith(_NAME):
+        return work
+    return _pool(thread_count(), os.getpid()).submit(work).result

@@ -54,19 +54,30 @@ def corners_of(land: Region) -> Candidates:
     return Candidates(coords[vertices], np.full(len(vertices), np.inf), back, vertices + 1)
 
 
-def on_cells(cells: Rings, sites: Array, land: Region, space: Space) -> Candidates:
-    """The vertices of some cells, and their crossings with the boundary. `sites` is by ring."""
+def on_cells(
+    cells: Rings, sites: Array, land: Region, space: Space, *, are_all: bool = False
+) -> Candidates:
+    """The vertices of some cells, and their crossings with the boundary. `sites` is by ring.
+
+    Given all the cells, a vertex is taken from just one of them: the one that lies east of it.
+    """
     near = np.flatnonzero(place_rings(cells, land.boundary) == NEAR)
     edge, segment, _, crossings = find_crossings(land.boundary, cells.coords, cells.edges(near))
     ends = land.rings.coords[[segment, segment + 1]]
     clear = (np.abs(ends - crossings).max(axis=2) > rounding_at(crossings)).all(axis=0)
     edge, segment, crossings = edge[clear], segment[clear], crossings[clear]
-    # A vertex comes once for each of its rings. Only the few that get tested are made unique.
-    radius = space.distances(cells.coords, np.repeat(sites, np.diff(cells.offsets), axis=0))
+    vertices, ring = cells.coords, np.repeat(np.arange(len(sites)), np.diff(cells.offsets))
+    if are_all:
+        rises = np.diff(vertices[:, 1], append=0)
+        rises[cells.offsets[1:] - 1] = rises[cells.offsets[:-1]]
+        is_kept = np.append(False, (rises[:-1] < 0) & (rises[1:] <= 0))
+        is_kept[cells.offsets[:-1]] = False  # it comes again at the ring's end
+        vertices, ring = vertices.compress(is_kept, axis=0), ring.compress(is_kept)
+    radius = space.distances(vertices, sites.take(ring, axis=0))
     inland = np.full(len(radius), INLAND)
     reach = space.distances(crossings, sites[cells.ring_of(edge)])
     return joined(
-        Candidates(cells.coords, radius, inland, inland),
+        Candidates(vertices, radius, inland, inland),
         Candidates(crossings, reach, segment, segment + 1),
     )
 

@@ -49,7 +49,9 @@ class Search:
         self._by_x = np.argsort(self.corners.xy[:, 0])
         self._x = self.corners.xy[self._by_x, 0]
         self.corners.radius[:] = self._true_radius(self.corners.xy)
-        self.waiting = joined(on_cells(cells.rings, sites, land, self.space), self.corners)
+        self.waiting = joined(
+            on_cells(cells.rings, sites, land, self.space, are_all=self.space.is_flat), self.corners
+        )
         self.untested = self.waiting.radius.copy()
         self.pool, self.scores = self.corners.take(np.empty(0, int)), np.empty(0)
         self.batch, self.ceiling = _FIRST_BATCH, np.inf
