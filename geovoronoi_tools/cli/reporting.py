@@ -18,7 +18,7 @@ _SECONDS_BEFORE_BAR = 1.0
 # Not inside quotes, paths or lists, where the word would be the user's own.
 _KEYWORD = re.compile(
     r"(?<!\S)(?<!, )(?<!: )(max_distance|demand_weight|duplicate_tolerance|work_crs|max_edge_mode"
-    r"|max_edge|cell_size|align_to|breakline_z|z_factor|min_spacing|whole_circle|rank_by"
+    r"|max_edge|cell_size|align_to|breakline_z|z_factor|min_spacing|whole_circle|rank_by|tile_points"
     r"|(?:z|crs|surface|classes|interval|levels|base|boundary|breaklines)(?==))"
     r"=?(?=[.,]?(\s|$))"
 )
@@ -80,7 +80,7 @@ class Reporter:
 
 
 @contextmanager
-def reporting() -> Iterator[Reporter]:
+def reporting(if_interrupted: str = "No file was left half written.") -> Iterator[Reporter]:
     """Run a command's work. Bad input ends it with one message and exit status 2."""
     try:
         with explaining_errors(), warnings.catch_warnings():
@@ -91,7 +91,7 @@ def reporting() -> Iterator[Reporter]:
             finally:
                 reporter.close()
     except KeyboardInterrupt:
-        print("Interrupted. No file was left half written.", file=sys.stderr)
+        print(f"Interrupted. {if_interrupted}", file=sys.stderr)
         raise typer.Exit(_INTERRUPTED) from None
 
 

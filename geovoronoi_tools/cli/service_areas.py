@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from ..io.source import Source
-from . import options, summary
+from . import options, summary, tiled
 from .distance_options import PANEL, DistanceOptions
 from .groups import Input
 from .reporting import reporting
@@ -48,8 +48,12 @@ def service_areas(
         Path | None, options.output_path("Also write the land that no site serves.")
     ] = None,
     title: options.Title = "Service areas",
+    tiling: tiled.TileOptions,
 ) -> None:
     """Find the zone that each facility serves, cut to a study area."""
+    if tiling.applies(source):
+        tiled.service_areas(**locals())
+        return
     notes = summary.Summary()
     with reporting() as reporter:
         from ..adapter import zones as adapter

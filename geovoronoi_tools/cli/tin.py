@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from ..io.source import Source
-from . import options, summary
+from . import options, summary, tiled
 from .groups import Input
 from .reporting import reporting
 from .surface_options import SURFACE_KINDS, Method, Outside, SurfaceOptions
@@ -43,8 +43,13 @@ def tin(
     plot: options.Plot = None,
     title: options.Title = "Terrain",
     overwrite: options.Overwrite = False,
+    *,
+    tiling: tiled.TileOptions,
 ) -> None:
     """Triangulate heights, and write the surface as a raster, a mesh or triangles."""
+    if tiling.applies(source) or output.suffix.lower() == ".vrt":
+        tiled.tin(**locals())
+        return
     notes = summary.Summary()
     with reporting() as reporter:
         from ..analysis.lengths import parse_length

@@ -17,6 +17,8 @@ from typing import Any
 from .. import __version__
 from ..core.errors import InputError
 
+UNFINISHED = ".unfinished"
+_RUNS = "run-*"
 _PLAN = "run.json"
 
 
@@ -55,32 +57,46 @@ def _first_change(before: dict[str, Any], now: dict[str, Any]) -> str | None:
 def open_ledger(
     output: Path, files: list[Path], options: dict[str, Any], *, resume: bool, overwrite: bool
 ) -> Path:
-    """The folder for this run: the one that was left, or a new one."""
-    folder = output.resolve().with_name(f"_{output.name}.unfinished")
+    """The folder for this run: the one that was left, or a new one.
+
+    A new one has a new name, so that a step left running by an earlier run cannot write in it.
+    """
+    folder = output.resolve().with_name(f"_{output.name}{UNFINISHED}")
     inputs = {str(file): [file.stat().st_size, file.stat().st_mtime_ns] for file in files}
     plan = json.loads(json.dumps({"version": __version__, "inputs": inputs, "options": options}))
-    if (folder / _PLAN).exists():
+    if folder.is_file() or any(not entry.match(_RUNS) for entry in folder.glob("*")):
+        raise InputError(f"{folder} is in the way. Move it, or choose another output.")
+    for left in folder.glob(f"{_RUNS}/{_PLAN}"):
+        if not any(left.parent.glob("*-*.json")):  # no step was done, so nothing can be lost
+            continue
         if resume:
-            if change := _first_change(read_json(folder / _PLAN), plan):
+            if change := _first_change(read_json(left), plan):
                 raise InputError(
                     f"Cannot resume: {change} has changed. Start again with --overwrite in place "
                     "of --resume."
                 )
-            return folder
+            return left.parent
         if not overwrite:
             raise InputError(
                 f"{folder} holds an unfinished run. Add --resume to go on, or --overwrite to "
                 "start again."
             )
-        shutil.rmtree(folder)
-    elif folder.exists() and any(not file.name.startswith(".") for file in folder.iterdir()):
-        raise InputError(f"{folder} is in the way. Move it, or choose another output.")
+    ledger = folder / _RUNS.replace("*", uuid.uuid4().hex)
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        for left in folder.glob(f"{_RUNS}/{_PLAN}"):
+            left.unlink()
+        close_ledger(ledger)
+        ledger.mkdir(parents=True)
     except OSError as error:
         raise InputError(f"Cannot write {folder}: {error.strerror or error}.") from error
-    write_json(folder / _PLAN, plan)
-    return folder
+    write_json(ledger / _PLAN, plan)
+    return ledger
+
+
+def close_ledger(ledger: Path) -> None:
+    """The plan goes first, so that half of a ledger is never resumed."""
+    (ledger / _PLAN).unlink(missing_ok=True)
+    shutil.rmtree(ledger.parent, ignore_errors=True)
 
 
 def check_folder(folder: Path, pattern: str, *, overwrite: bool) -> None:

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import logging
+import signal
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager
+from multiprocessing import resource_tracker
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from ..core.errors import InputError, require_count
@@ -20,6 +24,20 @@ _MOST_WARNINGS = 5
 
 def _distributed() -> Any:
     return import_extra("distributed", extra="dask", purpose="A tiled run")
+
+
+@contextmanager
+def _deaf_to_interrupts() -> Iterator[None]:
+    """Processes started here never hear Ctrl-C, which a terminal sends to all. We stop them."""
+    if not hasattr(signal, "pthread_sigmask"):  # Windows
+        yield
+        return
+    resource_tracker.ensure_running()  # since starting it would unblock the signal
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 @contextmanager
@@ -42,16 +60,20 @@ def connected(
             yield client
         return
     require_count("workers", 1 if workers is None else workers)
-    cluster = distributed.LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-        silence_logs=logging.CRITICAL,
-        env=_ONE_THREAD,
-    )
-    with cluster, distributed.Client(cluster, set_as_default=False) as client:
+    with ExitStack() as stack:
+        with _deaf_to_interrupts():
+            cluster = distributed.LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address=None,
+                # Dask serves HTTP even with no dashboard, by default on every interface.
+                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+                silence_logs=logging.CRITICAL,
+                env=_ONE_THREAD,
+            )
+            stack.enter_context(cluster)
+            client = stack.enter_context(distributed.Client(cluster, set_as_default=False))
         yield client
 
 
@@ -99,37 +121,40 @@ def run_steps(
         i: read_json(receipt) for i, receipt in enumerate(receipts) if receipt and receipt.exists()
     }
     run, futures = uuid.uuid4().hex, {}
+    finished: SimpleQueue[Any] = SimpleQueue()
     # A task rather than scattered data, so that Dask can make it again if its worker dies.
     common = client.submit(_same, _Whole(shared), key=f"shared-{run}")
     try:
         for i in sorted(set(range(total)) - set(outcomes)):
             step = _Whole((arguments[i], work, receipts[i]))
-            futures[
-                client.submit(_unwrap_and_do, common, step, key=(f"{work.__name__}-{run}", i))
-            ] = i
-        waiting = set(futures)
+            future = client.submit(_unwrap_and_do, common, step, key=(f"{work.__name__}-{run}", i))
+            futures[future.key] = i, future
+            future.add_done_callback(finished.put)
         while True:
-            with stage(
-                len(outcomes) / max(total, 1), 1.0, f"{label}: {len(outcomes):,} of {total:,} done"
-            ):
+            done = f"{label}: {len(outcomes):,} of {total:,} done"
+            with stage(len(outcomes) / max(total, 1), 1.0, done):
                 report(0.0)
-            if not waiting:
+            if len(outcomes) == total:
                 break
             try:
-                done, waiting = distributed.wait(waiting, timeout=1, return_when="FIRST_COMPLETED")
-            except distributed.TimeoutError:
+                i, future = futures[finished.get(timeout=1).key]
+            except Empty:  # but the listener gets its chance to cancel
                 continue
-            for future in done:
-                outcomes[futures[future]] = outcome = future.result()
-                if "error" in outcome:
-                    raise InputError(outcome["error"])
+            outcomes[i] = future.result()
+            if "error" in outcomes[i]:
+                raise InputError(outcomes[i]["error"])
+    except CancelledError as error:
+        raise InputError(
+            f"{label}: the Dask scheduler was lost, or cancelled the work. Go on with --resume."
+        ) from error
     except distributed.KilledWorker as error:
         raise InputError(
             f"{label}: one step stopped several workers, most likely for want of memory. "
             "Lower tile_points, or give them more."
         ) from error
     finally:
-        client.cancel(list(futures))
+        if len(outcomes) < total and client.status == "running":
+            client.cancel([future for _, future in futures.values()])
     messages = list(
         dict.fromkeys(message for i in range(total) for message in outcomes[i]["warnings"])
     )

@@ -20,6 +20,7 @@ from ..core.errors import InputError
 from ..core.points import Array, Box, bounds
 from ..io import lidar
 from ..io.extras import import_extra
+from .ledger import UNFINISHED
 
 PARQUET_SUFFIXES = (".parquet", ".geoparquet", ".pq")
 CHUNK = 2_000_000
@@ -56,6 +57,7 @@ def find_files(source: Any, suffixes: tuple[str, ...]) -> list[Path]:
             if path.exists()
             else [Path(name) for name in glob.glob(str(path), recursive=True)]
         )
+    found = [f for f in found if not any(part.endswith(UNFINISHED) for part in f.parts)]
     files = sorted(
         file.resolve() for file in found if file.suffix.lower() in suffixes and file.is_file()
     )
@@ -67,7 +69,7 @@ def find_files(source: Any, suffixes: tuple[str, ...]) -> list[Path]:
 @contextmanager
 def _opened(path: Path) -> Iterator[tuple[Any, str, dict[str, Any]]]:
     """A GeoParquet file, the name of its geometry column, and what it says of that column."""
-    parquet = import_extra("pyarrow.parquet", extra="parquet", purpose=f"Reading {path}")
+    parquet = import_extra("pyarrow.parquet", extra="dask", purpose=f"Reading {path}")
     try:
         with parquet.ParquetFile(path) as file:
             geo = json.loads((file.schema_arrow.metadata or {})[b"geo"])

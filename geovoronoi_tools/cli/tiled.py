@@ -1,0 +1,183 @@
+"""`tin` and `service-areas` for many files, tile by tile on Dask.
+
+Each takes all of its command's arguments, and refuses those that it does not know and that differ
+from their defaults. So an option added to a command can never be silently ignored here.
+"""
+
+from __future__ import annotations
+
+import inspect
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, is_dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..io.source import Source
+from . import summary
+from .options import text
+from .reporting import Reporter, reporting
+from .surface_options import SurfaceOptions
+from .zone_files import ZoneFiles
+
+_PANEL = "Jobs larger than memory"
+_IF_INTERRUPTED = "Run the same command with --resume to go on."
+_TILE_SUFFIXES = (".las", ".laz", ".parquet", ".geoparquet", ".pq")
+
+
+@dataclass(frozen=True)
+class TileOptions:
+    """Any of these makes a run tiled, as does a folder or a glob pattern as its input."""
+
+    workers: Annotated[
+        int | None, text("N", "Work in tiles, on this many local processes.", panel=_PANEL)
+    ] = None
+    scheduler: Annotated[
+        str | None, text("ADDRESS", "Work in tiles, on this Dask cluster.", panel=_PANEL)
+    ] = None
+    tile_points: Annotated[
+        int | None, text("N", "About how many points a worker holds at once.", panel=_PANEL)
+    ] = None
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Go on with a stopped run.", rich_help_panel=_PANEL)
+    ] = False
+
+    def applies(self, source: Source) -> bool:
+        """Whether the run is tiled. A folder may also be one dataset, such as a geodatabase."""
+        path = source.path
+        if self != TileOptions():
+            return True
+        if not path.is_dir():
+            return not path.exists() and any(sign in str(path) for sign in "*?[")
+        is_dataset = source.layer is not None or any(path.glob("*.shp"))
+        return not is_dataset and any(f.suffix.lower() in _TILE_SUFFIXES for f in path.rglob("*"))
+
+    @contextmanager
+    def keywords(self, reporter: Reporter) -> Iterator[dict[str, Any]]:
+        """What both of the library's tiled functions take, with a client that lasts as long."""
+        from ..cluster.running import connected
+
+        reporter.step("Starting workers" if self.scheduler is None else "Connecting")
+        logging.disable(logging.CRITICAL)  # Dask logs what it recovers from, and raises the rest
+        try:
+            with connected(workers=self.workers, scheduler=self.scheduler) as client:
+                size = _given(tile_points=self.tile_points)
+                yield dict(size, client=client, resume=self.resume, progress=reporter.progress)
+        finally:
+            logging.disable(logging.NOTSET)
+
+
+def _given(**keywords: Any) -> dict[str, Any]:
+    return {name: value for name, value in keywords.items() if value is not None}
+
+
+def _changed(owner: Callable[..., Any], values: dict[str, Any]) -> Iterator[str]:
+    """The names of the values, in groups of options too, that are not the owner's defaults."""
+    defaults = inspect.signature(owner).parameters
+    for name, value in values.items():
+        if is_dataclass(value) and not isinstance(value, Source):
+            yield from _changed(type(value), vars(value))
+        elif value != defaults[name].default:
+            yield name
+
+
+def _refuse_others(
+    command: Callable[..., None], source: Source, values: dict[str, Any], known: str
+) -> None:
+    from ..core.errors import InputError
+
+    given = {*_changed(command, values), *_changed(Source, vars(source))}
+    names = given - {"path", "option_style", "crs", "work_crs", "duplicates", *known.split()}
+    if names:
+        flags = ("--id" if name == "site_id" else f"--{name.replace('_', '-')}" for name in names)
+        raise InputError(
+            f"A tiled run does not support {' or '.join(sorted(flags))}. Leave "
+            f"{'it' if len(names) == 1 else 'them'} out, or run on one file in memory."
+        )
+
+
+def tin(
+    source: Source,
+    output: Path,
+    surface: SurfaceOptions,
+    cell_size: str | None,
+    overwrite: bool,
+    tiling: TileOptions,
+    **others: Any,
+) -> None:
+    """Write the raster of many files of heights."""
+    notes = summary.Summary()
+    with reporting(_IF_INTERRUPTED) as reporter:
+        from ..cluster.raster import tiled_raster
+        from . import files, surfaces
+        from .tin import tin as command
+
+        known = "z classes boundary max_edge"
+        _refuse_others(command, source, {**others, "surface": surface}, known)
+        classes: Any = surface.classes
+        if classes not in (None, "all"):
+            classes = surfaces.parse_numbers(classes, int, "--classes", "2,9 or all")
+        boundary = surface.boundary and files.read(surface.boundary, notes)
+        with tiling.keywords(reporter) as keywords:
+            run = tiled_raster(
+                source.path,
+                output,
+                cell_size,
+                z=surface.z,
+                classes=classes,
+                boundary=boundary,
+                max_edge=surface.max_edge,
+                crs=source.crs,
+                work_crs=surface.work_crs,
+                overwrite=overwrite,
+                **_given(duplicates=surface.duplicates),
+                **keywords,
+            )
+    notes.add(f"Read {source.path}: {summary.counted(run.points, 'point')}")
+    notes.add(
+        f"Wrote {output}: {run.grid.columns:,} x {run.grid.rows:,} cells of "
+        f"{summary.length(run.grid.cell_size, run.length_unit)}, linear, "
+        f"from {summary.counted(run.tiles, 'tile')}"
+    )
+    notes.add("It has no CRS" if run.crs is None else f"It is in {run.crs.name}")
+    notes.show()
+
+
+def service_areas(
+    source: Source,
+    area: Source | None,
+    max_distance: str | None,
+    duplicates: str,
+    job: ZoneFiles,
+    tiling: TileOptions,
+    **others: Any,
+) -> None:
+    """Write the zones of many files of sites."""
+    notes = summary.Summary()
+    with reporting(_IF_INTERRUPTED) as reporter:
+        from ..cluster.zones import tiled_service_areas
+        from . import files
+        from .service_areas import service_areas as command
+
+        _refuse_others(command, source, {**others, "job": job}, "output overwrite")
+        study_area = area and files.read(area, notes)
+        with tiling.keywords(reporter) as keywords:
+            run = tiled_service_areas(
+                source.path,
+                job.output,
+                study_area,
+                max_distance=max_distance,
+                duplicates=duplicates,
+                crs=source.crs,
+                work_crs=job.work_crs,
+                overwrite=job.overwrite,
+                **keywords,
+            )
+    notes.add(
+        f"Wrote {job.output}: {summary.counted(run.rows, 'row')} serving "
+        f"{summary.area(run.zone_area, run.length_unit)}, from {summary.counted(run.tiles, 'tile')}"
+    )
+    notes.show()

@@ -1,0 +1,52 @@
+"""Sorting one file of heights into the store."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..analysis.layers import Layer
+from ..core.feedback import warn
+from ..core.points import Array
+from ..io import lidar
+from .setting import Setting
+from .sources import CHUNK, is_parquet, parquet_chunks
+from .store import write_chunk
+
+
+class Reading(NamedTuple):
+    ledger: Path
+    setting: Setting
+    block: int
+    z: str | None
+    classes: Any
+
+
+def _chunks(path: Path, reading: Reading) -> Iterator[Array]:
+    if not is_parquet(path):
+        yield from lidar.lidar_chunks(path, reading.classes, chunk_size=CHUNK)
+        return
+    for xyz, table in parquet_chunks(path, [reading.z] if reading.z else []):
+        if reading.z:
+            layer = Layer(xyz[:, :2], str(path))
+            xyz[:, 2] = layer.numbers(table.column(0).to_numpy(), f"The z column of {path}")
+        yield xyz
+
+
+def sort_heights(reading: Reading, numbered: tuple[int, Path]) -> dict[str, Any]:
+    (number, path), space = numbered, reading.setting.space()
+    chunks, unusable = [], 0
+    for i, xyz in enumerate(_chunks(path, reading)):
+        usable = np.isfinite(xyz[:, 2]) & ~np.isnan(xyz[:, 0] + xyz[:, 1])
+        records, unusable = xyz if usable.all() else xyz[usable], unusable + int((~usable).sum())
+        if len(records):
+            records[:, :2] = space.to_plane(records[:, :2])
+            chunks.append(
+                write_chunk(reading.ledger, f"{number}-{i}", records, reading.block, path)[1]
+            )
+    if unusable:
+        warn(f"{path} has {unusable:,} rows with no height or no position: left out.")
+    return {"chunks": chunks}

@@ -1,0 +1,122 @@
+"""Carrying the sites' rows from the input, through the store, to the files of zones."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from ..analysis.polygons import empty_polygons
+from ..core.feedback import warn
+from ..core.points import Array
+from .ledger import replacing
+from .setting import Setting
+from .sources import parquet_chunks
+from .store import Index, write_chunk
+
+PARTS = "part-*.parquet"
+
+
+class Job(NamedTuple):
+    """A record is x and y in the plane, x and y in the CRS, and the site's row among all files."""
+
+    ledger: Path
+    setting: Setting
+    names: dict[str, str]
+    block: int
+    area: Any
+    reach: float | None
+    duplicates: str
+
+
+def write_part(
+    job: Job,
+    name: str,
+    attributes: Any,
+    rows: Array,
+    same_as: Array,
+    measures: tuple[Array, Array, Array],
+) -> None:
+    import pyarrow
+    import pyarrow.parquet
+
+    polygons, area, max_dist = measures
+    columns = (
+        pyarrow.array(rows, pyarrow.int64()),
+        pyarrow.array(area),
+        pyarrow.array(max_dist, mask=np.isnan(max_dist)),
+        pyarrow.array(same_as, pyarrow.int64(), mask=same_as < 0),
+        pyarrow.array(shapely.to_wkb(polygons), pyarrow.binary()),
+    )
+    table = pyarrow.Table.from_arrays(
+        [*attributes.columns, *columns], [*attributes.column_names, *job.names.values()]
+    )
+    crs, geometry = job.setting.crs, job.names["geometry"]
+    about: dict[str, Any] = {
+        "encoding": "WKB",
+        "geometry_types": [],
+        "crs": None if crs is None else crs.to_json_dict(),
+    }
+    if not shapely.is_empty(polygons).all():
+        about["bbox"] = shapely.total_bounds(polygons).tolist()
+    geo = {"version": "1.0.0", "primary_column": geometry, "columns": {geometry: about}}
+    with replacing(job.ledger / PARTS.replace("*", name)) as temporary:
+        pyarrow.parquet.write_table(
+            table.replace_schema_metadata({"geo": json.dumps(geo)}), temporary
+        )
+
+
+def sort_sites(job: Job, numbered: tuple[int, Path, int]) -> dict[str, Any]:
+    import pyarrow.feather
+
+    (number, path, first_row), space, chunks, unplaced = numbered, job.setting.space(), [], 0
+    for i, (xyz, table) in enumerate(parquet_chunks(path, None)):
+        name, rows, xy = f"{number}-{i}", first_row + np.arange(len(xyz)), xyz[:, :2]
+        first_row, placed = first_row + len(xyz), ~np.isnan(xy[:, 0] + xy[:, 1])
+        if count := int((~placed).sum()):
+            nothing = empty_polygons(count), np.zeros(count), np.full(count, np.nan)
+            write_part(
+                job,
+                f"unplaced-{name}",
+                table.filter(~placed),
+                rows[~placed],
+                np.full(count, -1),
+                nothing,
+            )
+            unplaced += count
+        if placed.any():
+            records = np.column_stack([space.to_plane(xy[placed]), xy[placed], rows[placed]])
+            order, chunk = write_chunk(job.ledger, name, records, job.block, path)
+            with replacing(job.ledger / f"{name}.arrow") as temporary:
+                pyarrow.feather.write_feather(
+                    table.take(np.flatnonzero(placed)[order]), temporary, compression="uncompressed"
+                )
+            chunks.append(chunk)
+    if unplaced:
+        warn(f"{path} has no position in {unplaced:,} rows: their zones are empty.")
+    return {"chunks": chunks}
+
+
+def attributes_at(index: Index, places: Array) -> Any:
+    """The other columns of the records at these places, in this order."""
+    import pyarrow
+    import pyarrow.feather
+
+    order = np.argsort(places)
+    chunks, starts = np.unique(places[order] >> 32, return_index=True)
+    tables = [
+        pyarrow.feather.read_table(
+            index.folder / f"{index.names[chunk]}.arrow", memory_map=True
+        ).take(rows)
+        for chunk, rows in zip(
+            chunks, np.split(places[order] & 0xFFFFFFFF, starts[1:]), strict=True
+        )
+    ]
+    return (
+        pyarrow.concat_tables(tables).take(np.argsort(order))
+        if tables[0].num_columns
+        else tables[0]
+    )

@@ -1,0 +1,69 @@
+"""The zones of one tile's sites, made on a worker."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..analysis.cells import nearest_zones
+from ..analysis.polygons import collector_paused
+from ..analysis.study_area import Region
+from ..core.errors import InputError
+from ..core.jit import job_of_size
+from ..core.points import Array, Box
+from ..core.power import guard_sites
+from .halo import grow_halo
+from .store import Index
+from .zone_rows import Job, attributes_at, write_part
+
+
+def _is_in(xy: Array, box: Box) -> Array:
+    x, y = xy[..., 0], xy[..., 1]
+    return np.asarray((x >= box[0]) & (x < box[2]) & (y >= box[1]) & (y < box[3]))
+
+
+def cut_tile(shared: tuple[Job, Index, float, Box], numbered: tuple[int, Box]) -> dict[str, Any]:
+    (job, index, margin, frame), (number, box) = shared, numbered
+    guards = guard_sites(index.rim[:, :2], frame)
+    records, places, whole = grow_halo(
+        index, box, margin, lambda xy, some: np.asarray(_is_in(xy[some], box).any(axis=1)), guards
+    )
+    loaded, is_own = len(records), _is_in(records[:, :2], box)
+    if not is_own.any():
+        return {"loaded": loaded, "area": 0.0, "repeats": 0, "empty": 0}
+    # Only its own sites and their neighbours shape the tile's cells.
+    is_needed = np.append(is_own, np.zeros(len(guards), bool))
+    is_needed[whole.triangles[is_needed[whole.triangles].any(axis=1)]] = True
+    needed = np.flatnonzero(is_needed[:loaded])
+    needed = needed[np.argsort(records[needed, 4])]  # so that the first row at a position holds it
+    del whole
+    records, places, is_own = records[needed], places[needed], is_own[needed]
+    rows, space = records[:, 4].astype(np.int64), job.setting.space()
+    with job_of_size(loaded), collector_paused():
+        zones = nearest_zones(
+            np.ascontiguousarray(records[:, 2:4]),
+            Region(job.area),
+            space,
+            job.reach,
+            only=is_own,
+            frame=frame,
+        )
+    place = np.argsort(zones.site)
+    own, holder = np.flatnonzero(is_own), zones.holder[place][is_own]
+    same_as = np.where(holder == own, -1, rows[holder])
+    if job.duplicates == "error" and (same_as >= 0).any():
+        raise InputError(
+            f"The site in row {rows[own[same_as >= 0][0]]:,} repeats an earlier position. "
+            'Remove it, or set duplicates to "first".'
+        )
+    source = place[holder if job.duplicates == "share" else own]
+    measures = zones.polygons[source], zones.area[source], zones.max_dist[source]
+    write_part(job, f"{number:05}", attributes_at(index, places[own]), rows[own], same_as, measures)
+    empty = (measures[1] == 0) & (same_as < 0)
+    return {
+        "loaded": loaded,
+        "area": float(zones.area.sum()),
+        "repeats": int((same_as >= 0).sum()),
+        "empty": int(empty.sum()),
+    }

@@ -1,0 +1,101 @@
+"""A tiled run gives what the run in memory gives, without loading everything."""
+
+import geopandas as gpd
+import numpy as np
+import pytest
+import rasterio
+import shapely
+
+import geovoronoi_tools as gvt
+
+pytestmark = pytest.mark.filterwarnings("ignore::geovoronoi_tools.DataWarning")
+RING = shapely.Point(45, 45).buffer(48).difference(shapely.box(20, 30, 41.5, 50))
+
+
+def check_raster(path, points, cell_size, **options):
+    whole = path.with_name("whole.tif")
+    gvt.Tin.from_points(points, "h", **options).to_raster(whole, cell_size)
+    with rasterio.open(path) as tiled, rasterio.open(whole) as expected:
+        assert (tiled.crs, tiled.nodata) == (expected.crs, expected.nodata)
+        assert tiled.transform == expected.transform
+        assert expected.read(masked=True).count() > 100
+        np.testing.assert_array_equal(tiled.read(), expected.read())
+
+
+def check_zones(path, points, area, **options):
+    zones = gpd.read_parquet(path).sort_values("site_row", ignore_index=True)
+    expected = gvt.service_areas(points, area, **options)
+    assert zones.crs == points.crs
+    assert zones.site_row.tolist() == zones.n.tolist() == points.n.tolist()
+    for name in ("zone_area", "max_dist", "same_as"):
+        ours, theirs = (z[name].to_numpy(float, na_value=np.nan) for z in (zones, expected))
+        np.testing.assert_allclose(ours, theirs, rtol=1e-9, err_msg=name)
+    ours, theirs = zones.geometry.to_numpy(), expected.geometry.to_numpy()
+    assert shapely.area(shapely.symmetric_difference(ours, theirs)).sum() < 1e-9
+    if options.get("duplicates") != "share":
+        assert shapely.coverage_is_valid(ours[~shapely.is_empty(ours)])
+
+
+@pytest.mark.parametrize(
+    ("layout", "suffix", "name", "tile_points", "options"),
+    [
+        ("clustered", ".laz", "out.tif", 100, {}),
+        ("clustered", ".parquet", "out.vrt", 300, {"max_edge": 12, "duplicates": "max"}),
+        ("gridded", ".parquet", "out.tif", 90, {}),
+        ("gridded", ".laz", "out.tif", 250, {"boundary": RING}),
+        ("holed", ".laz", "out.vrt", 100, {"max_edge": 9, "boundary": RING}),
+        ("holed", ".parquet", "out.tif", 10_000, {}),
+    ],
+)
+def test_rasters(client, places, write_tiles, tmp_path, layout, suffix, name, tile_points, options):
+    points = write_tiles(places[layout], suffix)
+    z = "h" if suffix == ".parquet" else None
+    run = gvt.tiled_raster(
+        tmp_path / "in", tmp_path / name, 1, client=client, z=z, tile_points=tile_points, **options
+    )
+    assert run.points == len(points)
+    assert (run.tiles > 1) == (tile_points < len(points))
+    check_raster(tmp_path / name, points, 1, **options)
+    assert not list(tmp_path.glob("_*"))
+
+
+@pytest.mark.parametrize(
+    ("layout", "tile_points", "area", "options"),
+    [
+        ("clustered", 100, None, {}),
+        ("clustered", 300, RING, {"max_distance": 6}),
+        ("gridded", 90, RING, {}),
+        ("holed", 200, RING, {"duplicates": "share"}),
+    ],
+)
+def test_zones(client, places, write_tiles, tmp_path, layout, tile_points, area, options):
+    points = write_tiles(places[layout])
+    run = gvt.tiled_service_areas(
+        tmp_path / "in", tmp_path / "out", area, client=client, tile_points=tile_points, **options
+    )
+    assert run.tiles > 1
+    check_zones(tmp_path / "out", points, area, **options)
+
+
+@pytest.mark.parametrize("area", [None, shapely.Point(21, 41).buffer(1.2)], ids=["default", "disc"])
+def test_zones_in_lon_lat(client, places, write_tiles, tmp_path, area):
+    points = write_tiles(places["holed"][:300] / 50 + (20, 40), crs=4326)
+    gvt.tiled_service_areas(tmp_path / "in", tmp_path / "out", area, client=client, tile_points=90)
+    check_zones(tmp_path / "out", points, area)
+
+
+def test_sites_round_the_world_are_refused(client, places, write_tiles, tmp_path):
+    write_tiles((places["holed"] - 50) * (3.5, 1.5), crs=4326)
+    with pytest.raises(gvt.InputError, match="work_crs"):
+        gvt.tiled_service_areas(tmp_path / "in", tmp_path / "out", client=client)
+
+
+def test_no_tile_loads_everything_beside_a_lake_or_a_bay(client, write_tiles, tmp_path):
+    xy = np.random.default_rng(2).random((12_000, 2)) * 100
+    xy = xy[(np.hypot(*(xy - (35, 50)).T) > 25) & (np.hypot(*(xy - (110, 50)).T) > 35)]
+    points, keywords = write_tiles(xy), {"client": client, "tile_points": 600}
+    raster = gvt.tiled_raster(tmp_path / "in", tmp_path / "out.tif", 1, z="h", **keywords)
+    zones = gvt.tiled_service_areas(tmp_path / "in", tmp_path / "out", **keywords)
+    assert max(raster.most_loaded, zones.most_loaded) < len(points) / 3
+    check_raster(tmp_path / "out.tif", points, 1)
+    check_zones(tmp_path / "out", points, None)
