@@ -170,8 +170,8 @@ def tiled_raster(
             warn("No cell centre lies on the surface. Use smaller cells, or a larger max_edge.")
         if clashes := sum(outcome["clashes"] for outcome in filled):
             warn(
-                f"Points repeat about {clashes:,} positions with other heights: the {duplicates} "
-                "is used."
+                f"Points with different heights share positions (about {clashes:,} of them): the "
+                f"{duplicates} is used."
             )
     return RasterRun(
         grid,

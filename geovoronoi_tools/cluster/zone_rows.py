@@ -12,6 +12,7 @@ import shapely
 from ..analysis.polygons import empty_polygons
 from ..core.feedback import warn
 from ..core.points import Array
+from .ground import for_sorting, nearest_record
 from .ledger import replacing
 from .setting import Setting
 from .sources import parquet_chunks
@@ -28,6 +29,7 @@ class Job(NamedTuple):
     names: dict[str, str]
     block: int
     area: Any
+    middle: Array | None
     reach: float | None
     duplicates: str
 
@@ -72,7 +74,12 @@ def write_part(
 def sort_sites(job: Job, numbered: tuple[int, Path, int]) -> dict[str, Any]:
     import pyarrow.feather
 
-    (number, path, first_row), space, chunks, unplaced = numbered, job.setting.space(), [], 0
+    (number, path, first_row), space, chunks, unplaced = (
+        numbered,
+        for_sorting(job.setting.space()),
+        [],
+        0,
+    )
     for i, (xyz, table) in enumerate(parquet_chunks(path, None)):
         name, rows, xy = f"{number}-{i}", first_row + np.arange(len(xyz)), xyz[:, :2]
         first_row, placed = first_row + len(xyz), ~np.isnan(xy[:, 0] + xy[:, 1])
@@ -94,7 +101,7 @@ def sort_sites(job: Job, numbered: tuple[int, Path, int]) -> dict[str, Any]:
                 pyarrow.feather.write_feather(
                     table.take(np.flatnonzero(placed)[order]), temporary, compression="uncompressed"
                 )
-            chunks.append(chunk)
+            chunks.append(chunk | {"nearest": nearest_record(records, job.middle, space).tolist()})
     if unplaced:
         warn(f"{path} has no position in {unplaced:,} rows: their zones are empty.")
     return {"chunks": chunks}

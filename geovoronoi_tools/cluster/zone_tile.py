@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..core.errors import InputError
 from ..core.jit import job_of_size
 from ..core.points import Array, Box
 from ..core.power import guard_sites
+from .ground import for_sorting
 from .halo import grow_halo
 from .store import Index
 from .zone_rows import Job, attributes_at, write_part
@@ -23,8 +24,18 @@ def _is_in(xy: Array, box: Box) -> Array:
     return np.asarray((x >= box[0]) & (x < box[2]) & (y >= box[1]) & (y < box[3]))
 
 
-def cut_tile(shared: tuple[Job, Index, float, Box], numbered: tuple[int, Box]) -> dict[str, Any]:
-    (job, index, margin, frame), (number, box) = shared, numbered
+class Cutting(NamedTuple):
+    """`common` are records that every tile includes."""
+
+    job: Job
+    store: Index
+    margin: float
+    frame: Box
+    common: Array
+
+
+def cut_tile(shared: Cutting, numbered: tuple[int, Box]) -> dict[str, Any]:
+    (job, index, margin, frame, common), (number, box) = shared, numbered
     guards = guard_sites(index.rim[:, :2], frame)
     records, places, whole = grow_halo(
         index, box, margin, lambda xy, some: np.asarray(_is_in(xy[some], box).any(axis=1)), guards
@@ -36,10 +47,14 @@ def cut_tile(shared: tuple[Job, Index, float, Box], numbered: tuple[int, Box]) -
     is_needed = np.append(is_own, np.zeros(len(guards), bool))
     is_needed[whole.triangles[is_needed[whole.triangles].any(axis=1)]] = True
     needed = np.flatnonzero(is_needed[:loaded])
-    needed = needed[np.argsort(records[needed, 4])]  # so that the first row at a position holds it
     del whole
     records, places, is_own = records[needed], places[needed], is_own[needed]
-    rows, space = records[:, 4].astype(np.int64), job.setting.space()
+    common = common[~np.isin(common[:, 4], records[:, 4])]
+    records = np.vstack([records, common])
+    order = np.argsort(records[:, 4])  # so that the first row at a position holds it
+    records = records[order]
+    places, is_own = (np.pad(values, (0, len(common)))[order] for values in (places, is_own))
+    rows, space = records[:, 4].astype(np.int64), for_sorting(job.setting.space())
     with job_of_size(loaded), collector_paused():
         zones = nearest_zones(
             np.ascontiguousarray(records[:, 2:4]),

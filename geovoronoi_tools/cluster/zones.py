@@ -17,6 +17,7 @@ from ..core.feedback import Progress, listening, stage, warn
 from ..core.points import bounds
 from ..io.output import PathLike
 from ..io.vector_writer import LAYER_SUFFIXES
+from .ground import FAR_FRAME, for_sorting, middle_of, nearest_record
 from .ledger import check_folder, close_ledger, open_ledger, publish_folder
 from .running import connected, run_steps
 from .setting import digest, survey_files, whole_polygon
@@ -24,7 +25,7 @@ from .sources import PARQUET_SUFFIXES, Description, find_files
 from .store import block_size, build_index
 from .tiling import density_of, point_tiles
 from .zone_rows import PARTS, Job, sort_sites
-from .zone_tile import cut_tile
+from .zone_tile import Cutting, cut_tile
 
 _COLUMNS = ("site_row", "zone_area", "max_dist", "same_as", "geometry")
 
@@ -94,7 +95,7 @@ def tiled_service_areas(
         with stage(0.0, 0.02):
             setting, about = survey_files(client, files, crs, work_crs)
         work, names = setting.workspace(), free_names(_COLUMNS, _common_columns(files, about))
-        space, reach = work.space, work.optional_length(max_distance, "max_distance")
+        space, reach = for_sorting(work.space), work.optional_length(max_distance, "max_distance")
         if study_area is None:
             area = whole_region(space.default_area(setting.corners)).polygon
         else:
@@ -107,7 +108,8 @@ def tiled_service_areas(
         }
         options["crs"] = str((setting.crs and setting.crs.to_wkt(), work_crs))
         ledger = open_ledger(path, files, options, resume=resume, overwrite=overwrite)
-        job = Job(ledger, setting, names, block_size(tile_points), area, reach, duplicates)
+        middle = middle_of(area, space)
+        job = Job(ledger, setting, names, block_size(tile_points), area, middle, reach, duplicates)
         first_rows = np.cumsum([0, *(description.rows for description in about)]).tolist()
         with stage(0.02, 0.2):
             numbered = [(i, file, first_rows[i]) for i, file in enumerate(files)]
@@ -116,19 +118,16 @@ def tiled_service_areas(
         index, (density, margin) = build_index(ledger, chunks, job.block), density_of(chunks)
         warn_if_missed(space.points_from_plane(density.xy), np.array([area]), space)
         extent = bounds(index.rim[:, :2])
-        frame, tiles = (
-            frame_around(cell_frame(Region(area), space), extent),
-            point_tiles(density, frame_around(extent), tile_points),
-        )
+        if middle is None:
+            frame, common = frame_around(cell_frame(Region(area), space), extent), index.rim[:0]
+        else:
+            nearest = nearest_record(np.vstack([c["nearest"] for c in chunks]), middle, space)
+            frame = frame_around(FAR_FRAME, extent)
+            common = np.unique(np.vstack([index.rim, nearest]), axis=0)
+        tiles = point_tiles(density, frame_around(extent), tile_points)
         with stage(0.2, 1.0):
-            cut = run_steps(
-                client,
-                "Tiles",
-                cut_tile,
-                (job, index, margin, frame),
-                list(enumerate(tiles)),
-                ledger,
-            )
+            cutting = Cutting(job, index, margin, frame, common)
+            cut = run_steps(client, "Tiles", cut_tile, cutting, list(enumerate(tiles)), ledger)
         publish_folder(ledger, PARTS, path)
         close_ledger(ledger)
         if duplicates == "first" and (repeats := sum(tile["repeats"] for tile in cut)):

@@ -84,10 +84,20 @@ def test_zones_in_lon_lat(client, places, write_tiles, tmp_path, area):
     check_zones(tmp_path / "out", points, area)
 
 
-def test_sites_round_the_world_are_refused(client, places, write_tiles, tmp_path):
-    write_tiles((places["holed"] - 50) * (3.5, 1.5), crs=4326)
-    with pytest.raises(gvt.InputError, match="work_crs"):
-        gvt.tiled_service_areas(tmp_path / "in", tmp_path / "out", client=client)
+def test_zones_round_the_world(client, places, write_tiles, tmp_path, recwarn):
+    points = write_tiles((places["holed"][:300] - 50) * (3.5, 1.5), crs=4326)
+    area = shapely.box(-180, -90, 180, 90)
+    gvt.tiled_service_areas(tmp_path / "in", tmp_path / "out", area, client=client, tile_points=90)
+    assert not [warning for warning in recwarn if "projection" in str(warning.message)]
+    check_zones(tmp_path / "out", points, area)
+
+
+def test_a_raster_of_lon_lat_points(client, places, write_tiles, tmp_path):
+    points, path = write_tiles(places["holed"] / 50 + (20, 40), crs=4326), tmp_path / "out.tif"
+    gvt.tiled_raster(
+        tmp_path / "in", path, "3km", client=client, z="h", work_crs=32634, tile_points=200
+    )
+    check_raster(path, points, "3km", work_crs=32634)
 
 
 def test_no_tile_loads_everything_beside_a_lake_or_a_bay(client, write_tiles, tmp_path):
