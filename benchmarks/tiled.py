@@ -2,6 +2,7 @@
 
 import math
 import tempfile
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -47,7 +48,8 @@ def peak_gigabytes():
 def measure(source, warm_up, workers):
     """The seconds of a run on workers that have started, and the peak memory of each."""
     path = source.with_suffix(".tif")
-    with connected(workers=workers) as client:
+    with connected(workers=workers) as client, warnings.catch_warnings():
+        warnings.simplefilter("ignore", gvt.DataWarning)  # a few random positions repeat
         gvt.tiled_raster(warm_up, path, 10, client=client, tile_points=10_000, overwrite=True)
         seconds, run = timed(
             lambda: gvt.tiled_raster(source, path, 1, client=client, overwrite=True)

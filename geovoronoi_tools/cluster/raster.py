@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import shapely
 
 from ..adapter.crs import plane_crs
@@ -17,8 +19,9 @@ from ..io import lidar
 from ..io.mosaic import write_vrt
 from ..io.output import PathLike, check_writable, require_suffix
 from ..io.rasters import GEOTIFF_SUFFIXES
+from .extremes import with_extremes
 from .ledger import check_folder, close_ledger, open_ledger, publish_folder
-from .raster_input import Reading, sort_heights
+from .raster_input import Reading, points_with_heights, sort_heights
 from .raster_tile import TILES, Filling, fill_tile, join_tiles, tile_name
 from .running import connected, run_steps
 from .setting import digest, survey_files, whole_polygon
@@ -108,15 +111,20 @@ def tiled_raster(
             if classes == "all":
                 warn("No file has ground points (class 2), so all classes but noise are used.")
         classes = classes if classes is None else lidar.choose_classes(files[0], classes)
+        with stage(0.02, 0.02):
+            read = partial(points_with_heights, z=z, classes=classes)
+            setting = with_extremes(client, setting, files, read)
+        if boundary is not None:  # which also has a say in where a local plane touches the ground
+            boundary = whole_polygon(boundary, "boundary", setting.workspace())
+            corners = np.vstack([setting.corners, shapely.get_coordinates(boundary)])
+            setting = setting._replace(corners=corners)
         work = setting.workspace()
         size, longest = (
             work.optional_length(cell_size, "cell_size"),
             work.optional_length(max_edge, "max_edge"),
         )
         if boundary is not None:
-            boundary = region_in_plane(
-                whole_polygon(boundary, "boundary", work), work.space
-            ).polygon
+            boundary = region_in_plane(boundary, work.space).polygon
         elif size is not None:  # refuse an absurd raster before any point is read
             grid_over(bounds(work.space.to_plane(setting.corners)), size, most_cells=most)
         plane = plane_crs(setting.crs, work_crs, work.space)

@@ -25,21 +25,25 @@ class Reading(NamedTuple):
     classes: Any
 
 
-def _chunks(path: Path, reading: Reading) -> Iterator[Array]:
+def _chunks(path: Path, z: str | None, classes: Any) -> Iterator[Array]:
     if not is_parquet(path):
-        yield from lidar.lidar_chunks(path, reading.classes, chunk_size=CHUNK)
+        yield from lidar.lidar_chunks(path, classes, chunk_size=CHUNK)
         return
-    for xyz, table in parquet_chunks(path, [reading.z] if reading.z else []):
-        if reading.z:
+    for xyz, table in parquet_chunks(path, [z] if z else []):
+        if z:
             layer = Layer(xyz[:, :2], str(path))
             xyz[:, 2] = layer.numbers(table.column(0).to_numpy(), f"The z column of {path}")
         yield xyz
 
 
+def points_with_heights(path: Path, z: str | None, classes: Any) -> Iterator[Array]:
+    return (xyz[np.isfinite(xyz[:, 2])] for xyz in _chunks(path, z, classes))
+
+
 def sort_heights(reading: Reading, numbered: tuple[int, Path]) -> dict[str, Any]:
     (number, path), space = numbered, reading.setting.space()
     chunks, unusable = [], 0
-    for i, xyz in enumerate(_chunks(path, reading)):
+    for i, xyz in enumerate(_chunks(path, reading.z, reading.classes)):
         usable = np.isfinite(xyz[:, 2]) & ~np.isnan(xyz[:, 0] + xyz[:, 1])
         records, unusable = xyz if usable.all() else xyz[usable], unusable + int((~usable).sum())
         if len(records):

@@ -24,7 +24,7 @@ from .sources import Description, common_crs, describe
 
 
 class Setting(NamedTuple):
-    """Enough for a worker to make the same space as every other. `corners` are the files'."""
+    """Enough for a worker to make the same space as every other. `corners` span the job."""
 
     crs: Any
     work_crs: Any

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ import shapely
 from ..analysis.polygons import empty_polygons
 from ..core.feedback import warn
 from ..core.points import Array
-from .ground import for_sorting, nearest_record
+from .ground import for_sorting, landmarks
 from .ledger import replacing
 from .setting import Setting
 from .sources import parquet_chunks
@@ -71,6 +72,10 @@ def write_part(
         )
 
 
+def positions(path: Path) -> Iterator[Array]:
+    return (xyz for xyz, _ in parquet_chunks(path, []))
+
+
 def sort_sites(job: Job, numbered: tuple[int, Path, int]) -> dict[str, Any]:
     import pyarrow.feather
 
@@ -101,7 +106,7 @@ def sort_sites(job: Job, numbered: tuple[int, Path, int]) -> dict[str, Any]:
                 pyarrow.feather.write_feather(
                     table.take(np.flatnonzero(placed)[order]), temporary, compression="uncompressed"
                 )
-            chunks.append(chunk | {"nearest": nearest_record(records, job.middle, space).tolist()})
+            chunks.append(chunk | {"landmarks": landmarks(records, job.middle, space).tolist()})
     if unplaced:
         warn(f"{path} has no position in {unplaced:,} rows: their zones are empty.")
     return {"chunks": chunks}

@@ -17,14 +17,15 @@ from ..core.feedback import Progress, listening, stage, warn
 from ..core.points import bounds
 from ..io.output import PathLike
 from ..io.vector_writer import LAYER_SUFFIXES
-from .ground import FAR_FRAME, for_sorting, middle_of, nearest_record
+from .extremes import with_extremes
+from .ground import FAR_FRAME, for_sorting, landmarks, middle_of
 from .ledger import check_folder, close_ledger, open_ledger, publish_folder
 from .running import connected, run_steps
 from .setting import digest, survey_files, whole_polygon
 from .sources import PARQUET_SUFFIXES, Description, find_files
 from .store import block_size, build_index
 from .tiling import density_of, point_tiles
-from .zone_rows import PARTS, Job, sort_sites
+from .zone_rows import PARTS, Job, positions, sort_sites
 from .zone_tile import Cutting, cut_tile
 
 _COLUMNS = ("site_row", "zone_area", "max_dist", "same_as", "geometry")
@@ -94,6 +95,7 @@ def tiled_service_areas(
     with listening(progress), connected(client) as client:
         with stage(0.0, 0.02):
             setting, about = survey_files(client, files, crs, work_crs)
+            setting = with_extremes(client, setting, files, positions)
         work, names = setting.workspace(), free_names(_COLUMNS, _common_columns(files, about))
         space, reach = for_sorting(work.space), work.optional_length(max_distance, "max_distance")
         if study_area is None:
@@ -121,9 +123,9 @@ def tiled_service_areas(
         if middle is None:
             frame, common = frame_around(cell_frame(Region(area), space), extent), index.rim[:0]
         else:
-            nearest = nearest_record(np.vstack([c["nearest"] for c in chunks]), middle, space)
+            marks = landmarks(np.vstack([c["landmarks"] for c in chunks]), middle, space)
             frame = frame_around(FAR_FRAME, extent)
-            common = np.unique(np.vstack([index.rim, nearest]), axis=0)
+            common = np.unique(np.vstack([index.rim, marks]), axis=0)
         tiles = point_tiles(density, frame_around(extent), tile_points)
         with stage(0.2, 1.0):
             cutting = Cutting(job, index, margin, frame, common)

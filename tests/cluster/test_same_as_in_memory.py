@@ -84,12 +84,28 @@ def test_zones_in_lon_lat(client, places, write_tiles, tmp_path, area):
     check_zones(tmp_path / "out", points, area)
 
 
+def test_zones_of_a_lon_lat_grid(client, write_tiles, tmp_path):
+    points = write_tiles(np.mgrid[:15, :15].reshape(2, -1).T / 8 + (20, 40), crs=4326)
+    gvt.tiled_service_areas(tmp_path / "in", tmp_path / "out", client=client, tile_points=60)
+    check_zones(tmp_path / "out", points, None)
+
+
 def test_zones_round_the_world(client, places, write_tiles, tmp_path, recwarn):
     points = write_tiles((places["holed"][:300] - 50) * (3.5, 1.5), crs=4326)
     area = shapely.box(-180, -90, 180, 90)
     gvt.tiled_service_areas(tmp_path / "in", tmp_path / "out", area, client=client, tile_points=90)
     assert not [warning for warning in recwarn if "projection" in str(warning.message)]
     check_zones(tmp_path / "out", points, area)
+
+
+def test_across_the_antimeridian(client, places, write_tiles, tmp_path):
+    lon, lat = places["holed"][:300].T / 10
+    points = write_tiles(np.column_stack([(lon + 355) % 360 - 180, lat]), crs=4326)
+    keywords = {"client": client, "tile_points": 90}
+    gvt.tiled_service_areas(tmp_path / "in", tmp_path / "out", **keywords)
+    check_zones(tmp_path / "out", points, None)
+    gvt.tiled_raster(tmp_path / "in", tmp_path / "out.tif", "20km", z="h", **keywords)
+    check_raster(tmp_path / "out.tif", points, "20km")
 
 
 def test_a_raster_of_lon_lat_points(client, places, write_tiles, tmp_path):
