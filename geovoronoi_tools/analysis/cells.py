@@ -133,7 +133,8 @@ def nearest_zones(
 
     with stage(0.95, 1.0, "Measuring"):
         # A host's transforms may belong to one thread; the ground's areas use none.
-        area = in_background(lambda: space.areas(polygons), not space.is_flat)
+        own = polygons.copy()  # shapely locks an array while it reads it
+        area = in_background(lambda: space.areas(own), not space.is_flat)
         max_dist = farthest()
     return Zones(order, order[representative], polygons, area(), max_dist, changed)
 
