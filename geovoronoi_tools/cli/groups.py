@@ -71,7 +71,10 @@ def expanded(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _parts(owner: Any, prefix: str) -> Iterator[tuple[str, _Flat]]:
-    hints = get_type_hints(owner, include_extras=True)
+    if is_dataclass(owner):
+        hints = get_type_hints(owner, include_extras=True)
+    else:  # on Python 3.10, get_type_hints wraps a parameter whose default is None in Optional
+        hints = inspect.get_annotations(owner, eval_str=True)
     for name, parameter in inspect.signature(owner).parameters.items():
         hint = hints[name]
         kind, mark = get_args(hint) if get_origin(hint) is Annotated else (hint, None)

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import geopandas as gpd
@@ -174,7 +175,14 @@ def test_ctrl_c_gives_one_line():
         # A suite that runs in the background inherits an ignored SIGINT.
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
-    with open("slow.csv", "w"):  # returns once the command is reading
-        process.send_signal(signal.SIGINT)
+    while process.poll() is None:
+        try:
+            pipe = os.open("slow.csv", os.O_WRONLY | os.O_NONBLOCK)
+        except OSError:  # the command is not reading yet
+            time.sleep(0.02)
+        else:
+            process.send_signal(signal.SIGINT)
+            os.close(pipe)
+            break
     _, errors = process.communicate(timeout=60)
     assert (process.returncode, errors) == (130, "Interrupted. No file was left half written.\n")
