@@ -1,7 +1,8 @@
-"""The examples in the README, the manual and the docstrings run as they are written."""
+"""The manual leaves nothing out, and its examples and the docstrings' run as they are written."""
 
 import doctest
 import importlib
+import inspect
 import pkgutil
 import re
 import shlex
@@ -10,13 +11,52 @@ import sys
 from pathlib import Path
 
 import pytest
+import typer
 
 import geovoronoi_tools
-from geovoronoi_tools.cli import main
+from geovoronoi_tools.cli import app, main
+from geovoronoi_tools.core import jit
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|sh|bat)\n(.*?)^```", re.M | re.S)
+# Its commands name a user's own large files, so only their options are checked.
+NOT_RUN = "scaling.md"
+COMMANDS = {
+    name: command
+    for name, command in typer.main.get_command(app).commands.items()
+    if not command.hidden
+}
+
+
+def manual(name):
+    return (CHECKOUT / "docs" / name).read_text(encoding="utf-8")
+
+
+def options_of(command):
+    return {name for option in command.params for name in option.opts if name.startswith("--")}
+
+
+def options_in(text):
+    return set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", text))
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def public_members():
+    """Each public name as the reference spells it, and what it stands for."""
+    for prefix, owner in (("gvt", geovoronoi_tools), ("core", geovoronoi_tools.core)):
+        for name in owner.__all__:
+            yield f"{prefix}.{name}", getattr(owner, name)
+    tin = geovoronoi_tools.Tin.from_points([(0, 0, 0), (900, 0, 1), (0, 900, 2)])
+    for name in dir(tin):
+        if not name.startswith("_"):
+            member = getattr(tin, name)
+            on_class = getattr(member, "__self__", None) is type(tin)
+            yield f"{'gvt.Tin' if on_class else 'tin'}.{name}", member
 
 
 def run_command(line, monkeypatch):
@@ -37,14 +77,47 @@ def test_the_examples_on_a_page_run(page, sample_data, tmp_path, monkeypatch):
             exec(compile(code, page.name, "exec"), names)
             continue
         for line in code.replace("\\\n", " ").splitlines():
-            if line.startswith("geovoronoi-tools ") and "sample_data/" in line:
+            if line.startswith("geovoronoi-tools ") and page.name != NOT_RUN:
                 run_command(line, monkeypatch)
+    for value in filter(inspect.isfunction, names.values()):
+        if value.__code__.co_filename == page.name:
+            jit.KERNELS.pop(value, None)  # an example's kernel is not the package's
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files(page):
-    links = re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text(encoding="utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+def test_links_lead_to_files_and_headings(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"](docs/{page.name})" not in readme] == []
+
+
+def test_the_reference_has_every_public_name_and_its_signature():
+    reference = " ".join(manual("reference.md").replace('"', "'").split())
+    for name, member in public_members():
+        assert re.search(rf"\b{re.escape(name)}\b", reference), name
+        if inspect.isroutine(member) and not name.startswith("core."):
+            parameters = inspect.signature(member).parameters.values()
+            bare = inspect.Signature([p.replace(annotation=p.empty) for p in parameters])
+            assert f"{name}{bare}" in reference
+
+
+def test_the_manual_has_every_command_and_names_only_real_options():
+    text = manual("command-line.md")
+    for name, command in COMMANDS.items():
+        row = re.search(rf"^\| \[`{name} .*", text, re.M)
+        assert row, name
+        assert options_in(row[0]) <= options_of(command), name
+    real = {"--help", "--version"}.union(*map(options_of, COMMANDS.values()))
+    assert options_in(text + manual(NOT_RUN).partition("## Method")[0]) - real == set()
+    # Such as --area-layer, which the page gives as a rule.
+    derived = re.compile(r"--design-.*|--.*-(layer|crs|x|y|encoding|sep|columns)")
+    assert {name for name in real - options_in(text) if not derived.fullmatch(name)} == set()
 
 
 def test_docstring_examples_give_what_they_say():
