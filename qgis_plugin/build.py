@@ -10,7 +10,15 @@ from pathlib import Path
 CHECKOUT = Path(__file__).resolve().parent.parent
 PLUGIN = CHECKOUT / "qgis_plugin" / "geovoronoi_qgis"
 LIBRARY = CHECKOUT / "geovoronoi_tools"
-BUNDLED = ("core/**/*.py", "analysis/**/*.py", "io/meshes/*.py", "io/__init__.py", "io/output.py")
+BUNDLED = (
+    "core/**/*.py",
+    "analysis/**/*.py",
+    "io/meshes/*.py",
+    "io/__init__.py",
+    "io/dem.py",
+    "io/output.py",
+    "io/point_cloud.py",
+)
 VERSION_LINE = re.compile(r"^version *= *\"?([^\"\r\n]*)\"?", re.MULTILINE)
 
 

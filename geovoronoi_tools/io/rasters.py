@@ -15,11 +15,11 @@ from pyproj import CRS
 
 from ..analysis.raster_grid import TILE, Grid, Window
 from ..core.errors import InputError
-from ..core.feedback import report, warn
 from ..core.points import Array
 from ..core.threads import thread_count
+from .dem import Dem, dem_points
 from .output import PathLike, require_suffix, staged
-from .point_cloud import PointCloud, gather
+from .point_cloud import PointCloud
 
 GEOTIFF_SUFFIXES = (".tif", ".tiff")
 # Not .asc, which surveyors also use for lists of points: `is_raster` looks inside those.
@@ -35,14 +35,10 @@ RASTER_SUFFIXES = (
     ".dt2",
 )
 NODATA = -9999.0
-MOST_DEM_CELLS = 100_000_000
 
-_CELLS_PER_READ = 1_000_000
 # By default GDAL keeps tiles until they fill 5% of the machine's memory.
 _CACHE_BYTES = 32 * 2**20
 _MOST_THREADS = 8
-_ABSURD_HEIGHT = 1e30
-_USUAL_NODATA = (-9999, -32767, -32768, -99999)
 
 
 def is_raster(path: PathLike) -> bool:
@@ -57,42 +53,25 @@ def is_raster(path: PathLike) -> bool:
 def read_dem(path: PathLike) -> PointCloud:
     """The centre and height of each cell that has one."""
     with _opened(Path(path)) as raster:
-        cells = raster.width * raster.height
-        if cells > MOST_DEM_CELLS:
-            raise InputError(
-                f"{path} has {raster.width:,} x {raster.height:,} cells. The limit for a TIN is "
-                f"{MOST_DEM_CELLS:,}: clip or resample it first, for example with gdalwarp."
-            )
-        if raster.colorinterp[0].name in ("red", "palette") or "complex" in raster.dtypes[0]:
-            raise InputError(f"{path} is a picture, not heights. Give a DEM with one band.")
-        if raster.count > 1 and raster.colorinterp[1].name != "alpha":
-            warn(f"{path} has {raster.count} bands. Heights are taken from the first.")
-        xyz = gather(_cell_centres(raster))
-        crs = CRS.from_wkt(raster.crs.to_wkt()) if raster.crs else None
-    if not len(xyz):
-        raise InputError(f"{path} has no heights: every cell is nodata.")
-    if (lowest := xyz[:, 2].min()) in _USUAL_NODATA:
-        warn(
-            f"{path} has heights of {lowest:g}, which are used as they are. If they mean "
-            f"no data, declare that first: gdal_edit -a_nodata {lowest:g}"
+
+        def read(top: int, bottom: int) -> tuple[Array, Array]:
+            band = raster.read(1, window=((top, bottom), (0, raster.width)), masked=True)
+            return band.data, np.ma.getmaskarray(band)
+
+        dem = Dem(
+            str(path),
+            raster.width,
+            raster.height,
+            raster.transform[:6],
+            [band.name for band in raster.colorinterp],
+            "complex" in raster.dtypes[0],
+            raster.scales[0],
+            raster.offsets[0],
+            read,
         )
-    return PointCloud(xyz, crs, f"{len(xyz):,} of {cells:,} cells")
-
-
-def _cell_centres(raster: Any) -> Iterator[Array]:
-    a, b, c, d, e, f = raster.transform[:6]
-    step = max(1, _CELLS_PER_READ // raster.width)
-    for top in range(0, raster.height, step):
-        bottom = min(top + step, raster.height)
-        band = raster.read(1, window=((top, bottom), (0, raster.width)), masked=True)
-        values = band.data.astype(np.float64)
-        # NaN fails this too, as does a huge nodata value that was rounded where it is declared.
-        valid = (np.abs(values) < _ABSURD_HEIGHT) & ~np.ma.getmaskarray(band)
-        rows, columns = np.nonzero(valid)
-        down, across = rows + (top + 0.5), columns + 0.5
-        z = values[valid] * raster.scales[0] + raster.offsets[0]
-        yield np.column_stack([a * across + b * down + c, d * across + e * down + f, z])
-        report(bottom / raster.height)
+        xyz = dem_points(dem)
+        crs = CRS.from_wkt(raster.crs.to_wkt()) if raster.crs else None
+    return PointCloud(xyz, crs, f"{len(xyz):,} of {dem.columns * dem.rows:,} cells")
 
 
 def read_grid(path: PathLike) -> tuple[Grid, str | None]:

@@ -188,6 +188,15 @@ def check_bad_input_gives_a_plain_message():
     assert "Traceback" not in message, message
 
 
+def check_a_spreadsheet_is_sent_to_the_tool_that_makes_points():
+    message = ""
+    try:
+        run("serviceareas", INPUT=layer("None", [""], "lon:double lat:double", [[23.0, 38.0]]))
+    except core.QgsProcessingException as error:
+        message = str(error)
+    assert "Create points layer from table" in message, message
+
+
 def check_progress_moves_forward():
     feedback, seen = core.QgsProcessingFeedback(), []
     feedback.progressChanged.connect(seen.append)
@@ -201,7 +210,7 @@ def check_cancel_stops_the_work_and_leaves_no_raster():
     feedback.progressChanged.connect(seen.append)
     feedback.progressChanged.connect(lambda percent: percent > 56 and feedback.cancel())
     path = REPORT.with_name("cancelled.tif")
-    parameters = {"INPUT": ramp(), "PIXEL_SIZE": 0.02, "OUTPUT": str(path)}
+    parameters = {"INPUT": ramp(), "CELL_SIZE": 0.02, "OUTPUT": str(path)}
     algorithm("tintoraster").run(parameters, new_context(), feedback)
     assert 56 < max(seen) < 70, seen
     assert not path.exists()
@@ -210,7 +219,7 @@ def check_cancel_stops_the_work_and_leaves_no_raster():
 def check_outputs_load_with_a_style():
     zones = load("serviceareas", INPUT=scatter(5))
     assert zones.renderer().symbol().hasDataDefinedProperties()
-    raster = load("tintoraster", INPUT=ramp(), PIXEL_SIZE=10)
+    raster = load("tintoraster", INPUT=ramp(), CELL_SIZE=10)
     assert raster.renderer().type() == "singlebandpseudocolor"
 
 
@@ -266,6 +275,14 @@ def check_background_tasks_can_reuse_a_thread():
         assert results, feedback.textLog()
         areas = column(context.getMapLayer(results["OUTPUT"]), "zone_area")
         assert all(math.isclose(*pair) for pair in zip(areas, expected, strict=True))
+
+
+def check_a_dem_keeps_the_nodata_set_on_its_layer():
+    dem = core.QgsRasterLayer(run("tintoraster", INPUT=ramp(), CELL_SIZE=10)["OUTPUT"])
+    assert math.isclose(run("tinvolume", DEM=dem, BASE=0)["ABOVE"], 90 * 90 * 50)
+    assert math.isclose(run("tinvolume", INPUT=ramp(), DESIGN_DEM=dem)["PLAN_AREA"], 90 * 90)
+    dem.dataProvider().setUserNoDataValue(1, [core.QgsRasterRange(60, 100)])
+    assert math.isclose(run("tinvolume", DEM=dem, BASE=0)["ABOVE"], 50 * 90 * 30)
 
 
 def check_every_algorithm_has_help_and_a_group():

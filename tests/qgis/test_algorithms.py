@@ -106,8 +106,14 @@ CASES = {
     ),
     "proximitygraph": ({"INPUT": "towns", "KIND": "mst"}, call(gvt.proximity_graph, "INPUT")),
     "tintoraster": (
-        {**SURFACE, "PIXEL_SIZE": 200, "METHOD": "natural"},
+        {**SURFACE, "CELL_SIZE": 200, "METHOD": "natural"},
         lambda given: {"OUTPUT": tin(given).to_grid(200, method="natural")},
+    ),
+    "tincontours-dem": (
+        {"DEM": "dem", "BOUNDARY": "plot", "INTERVAL": 50},
+        lambda given: {
+            "OUTPUT": gvt.Tin.from_points(given["DEM"], boundary=given["BOUNDARY"]).contours(50)
+        },
     ),
     "tinmesh": (SURFACE, lambda given: {"OUTPUT": tin(given), "TRIANGLES": tin(given).triangles()}),
     "tincontours": (
@@ -126,6 +132,20 @@ CASES = {
         lambda given: {"OUTPUT": tin(given).volume(500, given["POLYGONS"])},
     ),
 }
+
+
+def write_tilted_dem(path):
+    """With a turned grid, scaled integers and nodata."""
+    cells = np.random.default_rng(0).integers(0, 2000, (1, 12, 15), dtype="int16")
+    cells[0, 5, 6:9] = -1
+    grid = {
+        "width": 15,
+        "height": 12,
+        "transform": rasterio.Affine(900, 70, 738e3, 50, -800, 4057e3),
+    }
+    with rasterio.open(path, "w", count=1, dtype="int16", crs=32616, nodata=-1, **grid) as dem:
+        dem.write(cells)
+        dem.scales, dem.offsets = [0.1], [300.03]
 
 
 @pytest.fixture(scope="module")
@@ -151,7 +171,8 @@ def layers(sample_data, tmp_path_factory):
     folder = tmp_path_factory.mktemp("layers")
     for name, frame in frames.items():
         frame.to_file(folder / f"{name}.gpkg")
-    return {name: folder / f"{name}.gpkg" for name in frames}
+    write_tilted_dem(folder / "dem.tif")
+    return {name: folder / f"{name}.gpkg" for name in frames} | {"dem": folder / "dem.tif"}
 
 
 def assert_same_table(path, expected):
@@ -203,7 +224,10 @@ def test_no_algorithm_is_missing_from_the_table(first_start):
 def test_an_algorithm_agrees_with_the_python_api(case, profile, layers, tmp_path):
     parameters, api = CASES[case]
     files = {name: layers[value] for name, value in parameters.items() if value in layers}
-    frames = {name: gpd.read_file(path, fid_as_index=True) for name, path in files.items()}
+    frames = {
+        name: path if name == "DEM" else gpd.read_file(path, fid_as_index=True)
+        for name, path in files.items()
+    }
     expected = api(parameters | frames)
     outputs = {name: tmp_path / (name + KINDS[type(expected[name])][0]) for name in expected}
     profile.run(f"geovoronoi:{case.split('-')[0]}", **parameters | files | outputs)

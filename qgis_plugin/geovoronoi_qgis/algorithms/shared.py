@@ -15,6 +15,7 @@ from ..options import (
     File,
     Number,
     Option,
+    Raster,
     Source,
     Text,
 )
@@ -140,7 +141,7 @@ def surface_options(name: str = "INPUT", copied_to: tuple[str, ...] = ()) -> tup
         Source(
             name,
             f"{lead}Points or contour lines",
-            help="Leave it blank to read a mesh file instead.",
+            help="Leave it blank to use a DEM or a mesh file. Export LAS or LAZ to points first.",
             optional=True,
             noun=f"{name.lower()} points" if is_second else "points",
             kinds=(POINTS, LINES),
@@ -194,6 +195,12 @@ def surface_options(name: str = "INPUT", copied_to: tuple[str, ...] = ()) -> tup
             optional=True,
             advanced=True,
         ),
+        Raster(
+            *named("DEM", "DEM, in place of points"),
+            help="The centre of each cell that has a height becomes a point.",
+            optional=True,
+            advanced=is_second,
+        ),
         File(
             *named("MESH", "Mesh file, in place of points"),
             help="A LandXML, 2DM or PLY file, whose own triangles are kept.",
@@ -202,6 +209,6 @@ def surface_options(name: str = "INPUT", copied_to: tuple[str, ...] = ()) -> tup
             formats="Meshes (*.xml *.landxml *.2dm *.ply)",
         ),
         Text(*named("SURFACE", "Name of the LandXML surface"), advanced=True),
-        Crs(*named("CRS", "CRS of the points or mesh, if they do not say")),
+        Crs(*named("CRS", "CRS of the points, DEM or mesh, if they do not say")),
         *(() if is_second else (WORK_CRS,)),
     )

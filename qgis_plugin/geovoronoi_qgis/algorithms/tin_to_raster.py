@@ -28,18 +28,18 @@ class TinToRaster(Algorithm):
     options = (
         *shared.surface_options(copied_to=("RESIDUALS",)),
         Distance(
-            "PIXEL_SIZE",
-            "Pixel size",
+            "CELL_SIZE",
+            "Cell size",
             help="By default, a round size that gives a thousand or more across.",
             optional=True,
         ),
         shared.METHOD,
         shared.OUTSIDE,
-        Extent("EXTENT", "Extent", help="It is widened to whole pixels.", optional=True),
+        Extent("EXTENT", "Extent", help="It is widened to whole cells.", optional=True),
         Raster(
             "ALIGN_TO",
             "Raster to align to",
-            help="Its very grid is used; with a pixel size or an extent, only its corner.",
+            help="Its very grid is used; with a cell size or an extent, only its corner.",
             optional=True,
             advanced=True,
         ),
@@ -52,8 +52,11 @@ class TinToRaster(Algorithm):
         from ..bridge.rasters import choose_cells, write_geotiff
         from ..bridge.surfaces import build_tin
         from ..library.analysis.raster_grid import warn_if_blank
+        from ..library.core.errors import InputError
         from ..library.core.feedback import stage
 
+        if job["RESIDUALS"] and job["INPUT"] is None:
+            raise InputError("Residuals need a layer of points in INPUT, not a DEM or a mesh.")
         built, checked = (0.1, 0.8) if job["RESIDUALS"] else (0.6, 0.6)
         tin, method, outside = build_tin(job, 0.0, built), job["METHOD"], job["OUTSIDE"]
         tin.terrain.check_method(method, outside)

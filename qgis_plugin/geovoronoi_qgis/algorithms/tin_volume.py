@@ -55,9 +55,11 @@ class TinVolume(Algorithm):
         from ..library.core.errors import InputError
         from ..library.core.feedback import stage
 
-        has_design = job["DESIGN"] is not None or job["DESIGN_MESH"] is not None
+        has_design = any(job[name] is not None for name in ("DESIGN", "DESIGN_DEM", "DESIGN_MESH"))
         if has_design == (job["BASE"] is not None):
-            raise InputError("Give either a level in BASE or a surface in DESIGN or DESIGN_MESH.")
+            raise InputError(
+                "Give either a level in BASE or a surface in DESIGN, DESIGN_DEM or DESIGN_MESH."
+            )
         tin, polygons = build_tin(job, 0.0, 0.35 if has_design else 0.7), job["POLYGONS"]
         if has_design:
             design = build_tin(job, 0.35, 0.7, "DESIGN").terrain_beside(tin)

@@ -20,6 +20,7 @@ from ..library.core.errors import InputError
 from ..library.core.feedback import stage
 from ..library.core.points import Array
 from .crs import height_unit, is_same, transformation, wkt_of
+from .dem import read_dem
 from .job import Job
 from .tables import Table
 from .workspace import Workspace
@@ -80,6 +81,9 @@ def _z_factor(given: float | None, work: Workspace) -> float:
 
 def _from_points(job: Job, name: str, prefix: str) -> Tin:
     table, lines, outline = job[name], job[f"{prefix}BREAKLINES"], job[f"{prefix}BOUNDARY"]
+    if table is None:
+        with stage(0.0, 0.0, "Reading the DEM"):
+            table = read_dem(job[f"{prefix}DEM"])
     if job[f"{prefix}CRS"] is not None:
         table = replace(table, crs=job[f"{prefix}CRS"])
     work = Workspace(job.context, table, lines, demand=outline, work_crs=job["WORK_CRS"])
@@ -124,8 +128,10 @@ def build_tin(job: Job, start: float, end: float, name: str = "INPUT") -> Tin:
     """The surface of `surface_options(name)`, filling this part of the progress bar."""
     prefix = "" if name == "INPUT" else f"{name}_"
     has_mesh = job[f"{prefix}MESH"] is not None
-    if has_mesh == (job[name] is not None):
-        raise InputError(f"Give either a layer in {name} or a file in {prefix}MESH.")
+    if has_mesh + (job[name] is not None) + (job[f"{prefix}DEM"] is not None) != 1:
+        raise InputError(
+            f"Give either a layer in {name}, a raster in {prefix}DEM or a file in {prefix}MESH."
+        )
     built = start + 0.85 * (end - start)
     with stage(start, built, "Triangulating"):
         tin = _from_mesh(job, prefix) if has_mesh else _from_points(job, name, prefix)

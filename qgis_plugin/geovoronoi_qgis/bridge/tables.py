@@ -160,6 +160,11 @@ def read_table(
 
     `whole` is the layer that the source is a selection from.
     """
+    if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
+        raise InputError(
+            f"The layer of {name} is a table with no geometry. If it has columns of coordinates, "
+            'run "Create points layer from table" on it first.'
+        )
     fields, request = source.fields(), QgsFeatureRequest()
     places = {column: _field_index(fields, column, name) for column in wanted}
     if not keep:

@@ -1,0 +1,62 @@
+"""A raster layer of heights as a table of points."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from osgeo import gdal
+
+from ..library.analysis.layers import Layer
+from ..library.core.errors import InputError
+from ..library.core.points import Array
+from ..library.io.dem import Dem, dem_points
+from .tables import Table
+
+
+def _rows(band: Any, top: int, bottom: int) -> Array:
+    """GDAL raises or returns nothing, as another plugin may have chosen, so look for both."""
+    data = band.ReadRaster(0, top, band.XSize, bottom - top, buf_type=gdal.GDT_Float64)
+    if data is None:
+        raise RuntimeError(gdal.GetLastErrorMsg())
+    return np.frombuffer(data, np.float64).reshape(bottom - top, band.XSize)
+
+
+def read_dem(layer: Any) -> Table:
+    """The cells' centres. The layer's CRS and nodata count, as a user may have set them there."""
+    name, provider = layer.name(), layer.dataProvider()
+    raster = gdal.Open(layer.source()) if layer.providerType() == "gdal" else None
+    if raster is None:
+        raise InputError(f"{name} is not a raster file. Export it as a GeoTIFF first.")
+    placement = raster.GetGeoTransform(can_return_null=True)
+    if placement is None or not raster.RasterCount:
+        raise InputError(f"{name} has no band with a position on the map. Georeference it first.")
+    bands = [raster.GetRasterBand(i + 1) for i in range(raster.RasterCount)]
+    first, further_nodata = bands[0], provider.userNoDataValues(1)
+
+    def read(top: int, bottom: int) -> tuple[Array, Array]:
+        values, masked = _rows(first, top, bottom), _rows(first.GetMaskBand(), top, bottom) == 0
+        for span in further_nodata:
+            ends = np.array([span.min(), span.max()])  # NaN is an open end
+            low, high = ends.astype(np.float32) if first.DataType == gdal.GDT_Float32 else ends
+            masked |= ~((values < low) | (values > high))
+        return values, masked
+
+    c, a, b, f, d, e = placement
+    dem = Dem(
+        name,
+        raster.RasterXSize,
+        raster.RasterYSize,
+        (a, b, c, d, e, f),
+        [gdal.GetColorInterpretationName(band.GetColorInterpretation()).lower() for band in bands],
+        bool(gdal.DataTypeIsComplex(first.DataType)),
+        first.GetScale() or 1.0,
+        first.GetOffset() or 0.0,
+        read,
+    )
+    try:
+        xyz = dem_points(dem)
+    except RuntimeError as error:
+        raise InputError(f"{name} is cut short or damaged: {error}") from error
+    crs = layer.crs() if layer.crs().isValid() else None
+    return Table(Layer(xyz[:, :2].copy(), "cells"), crs, heights=xyz[:, 2].copy())
