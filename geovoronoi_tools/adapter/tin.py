@@ -27,7 +27,7 @@ from ..core.feedback import Progress, listening
 from ..core.points import Array, Box
 from .crs import height_unit, horizontal, is_same, plane_crs, transformation
 from .tables import as_table, optional_table
-from .tin_input import parse_crs, tin_input
+from .tin_input import breakline_table, parse_crs, tin_input
 from .workspace import Workspace
 
 PathLike = str | os.PathLike[str]
@@ -101,6 +101,7 @@ class Tin:
             z: a column or an array; or several, of which the first is the height. By default,
                 the geometry's z or the array's third column.
             breaklines: lines that become edges. Where they disagree with a point, they win.
+                Or the path of a .brk file, whose chains (12-13-20) are of the column `point`.
             breakline_z: their height column. By default their z, or else the surface's heights.
             boundary: polygons to which the surface is cut, without changing it.
             max_edge: drop the triangles that have a longer edge.
@@ -115,7 +116,7 @@ class Tin:
         with listening(progress):
             table, values, names = tin_input(points, z, classes, crs)
             lines, outline = (
-                optional_table(breaklines, "breaklines"),
+                breakline_table(breaklines, table),
                 optional_table(boundary, "boundary"),
             )
             if lines is None and breakline_z is not None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 from pyproj import CRS
@@ -14,7 +15,7 @@ from pyproj import CRS
 from ..core.errors import InputError
 from ..core.points import Array
 from .crs import horizontal
-from .tables import Table, as_table
+from .tables import Table, as_table, optional_table
 
 
 class TinInput(NamedTuple):
@@ -52,6 +53,18 @@ def _third_column(points: Any, table: Table) -> Array | None:
     if table.layer.is_coordinates and np.ndim(points) == 2 and np.shape(points)[1] == 3:
         return np.asarray(points, np.float64)[None, :, 2]
     return None
+
+
+def breakline_table(breaklines: Any, points: Table) -> Table | None:
+    """Lines as they are given, or from a file that chains the points by their numbers."""
+    from ..io.point_chains import is_chain_file, read_chains
+
+    if isinstance(breaklines, str | os.PathLike) and is_chain_file(Path(breaklines)):
+        layer = gpd.GeoDataFrame(
+            points.attributes, geometry=points.layer.geometries(), crs=points.crs
+        )
+        breaklines = read_chains(Path(breaklines), layer)
+    return optional_table(breaklines, "breaklines")
 
 
 def tin_input(points: Any, z: Any, classes: Any, crs: Any) -> TinInput:

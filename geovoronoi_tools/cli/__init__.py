@@ -53,6 +53,11 @@ for command in (
     sweep,
 ):
     app.command()(expanded(command))
+# The short commands also answer to the names that they have in Python and QGIS.
+app.command("voronoi-edges", hidden=True)(expanded(edges))
+app.command("nearest-facility", hidden=True)(expanded(nearest))
+app.command("siting-candidates", hidden=True)(expanded(siting))
+app.command("proximity-graph", hidden=True)(expanded(graph))
 
 
 def _show_version(wanted: bool) -> None:

@@ -9,12 +9,13 @@ import typer
 from ..io.source import Source
 from . import options, summary
 from .groups import Input
+from .outputs import Outputs
 from .reporting import reporting
 
 
 def centerlines(
     source: Annotated[Source, Input("Rivers, roads or lakes.", "POLYGONS", main=True)],
-    output: options.Output,
+    outputs: Outputs,
     prune: Annotated[
         float,
         options.text("NUMBER", "Drop branches that stick out by fewer radii. Default: 1."),
@@ -26,10 +27,7 @@ def centerlines(
         bool, typer.Option("--split", help="A row for each straight piece, with its own width.")
     ] = False,
     work_crs: options.WorkCrs = None,
-    output_layer: options.OutputLayer = None,
-    plot: options.Plot = None,
     title: options.Title = "Centrelines",
-    overwrite: options.Overwrite = False,
 ) -> None:
     """Find the line along the middle of each polygon, and its width."""
     notes = summary.Summary()
@@ -37,8 +35,7 @@ def centerlines(
         from ..adapter import centerlines as adapter
         from . import files
 
-        target = files.Target(output, output_layer)
-        files.check_outputs([source], [target], plot, overwrite)
+        outputs.check(source)
 
         polygons = files.read(source, notes)
         lines = adapter.centerlines(
@@ -58,12 +55,11 @@ def centerlines(
             notes.add(f"Mean width: {summary.length(mean, unit)}")
         notes.add(f"In the file, lengths and widths are in {summary.unit_name(unit)}")
 
-        reporter.step("Writing")
-        files.write(lines, target, notes, overwrite)
-        if plot is not None:
+        outputs.write(lines, notes, reporter)
+        if outputs.plot is not None:
             reporter.step("Drawing the map")
             from ..io.maps.centerlines import map_centerlines
 
-            map_centerlines(lines, polygons, title=title).save(plot, overwrite=overwrite)
-            notes.add(f"Wrote {plot}")
+            page = map_centerlines(lines, polygons, title=title)
+            files.save_map(page, outputs.plot, notes, outputs.overwrite)
     notes.show()

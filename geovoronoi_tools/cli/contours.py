@@ -5,25 +5,24 @@ from __future__ import annotations
 from typing import Annotated
 
 from . import options, summary
+from .outputs import Outputs
 from .reporting import reporting
 from .surface_options import SurfaceOptions, SurfaceSource
 
 
 def contours(
     source: SurfaceSource,
-    output: options.Output,
+    outputs: Outputs,
     surface: SurfaceOptions,
     interval: Annotated[
-        float | None, options.text("NUMBER", "Step between levels, in the heights' unit.")
+        float | None,
+        options.text("NUMBER", "Step between levels. Default: a round one that gives ten or more."),
     ] = None,
     base: Annotated[float, options.text("LEVEL", "Count the steps from here. Default: 0.")] = 0.0,
     levels: Annotated[
         str | None, options.text("LIST", "Only these levels, such as 100,102.5.")
     ] = None,
-    output_layer: options.OutputLayer = None,
-    plot: options.Plot = None,
     title: options.Title = "Contours",
-    overwrite: options.Overwrite = False,
 ) -> None:
     """Trace the contour lines of a surface."""
     notes = summary.Summary()
@@ -33,7 +32,7 @@ def contours(
         from ..core.errors import InputError
         from . import files, surfaces
 
-        if (interval is None) == (levels is None):
+        if interval is not None and levels is not None:
             raise InputError("Give either --interval, such as 10, or --levels, such as 100,150.")
         if interval is not None and not 0 < interval < math.inf:
             raise InputError(f"--interval must be a number more than zero, not {interval:g}.")
@@ -42,8 +41,7 @@ def contours(
         chosen = None
         if levels is not None:
             chosen = surfaces.parse_numbers(levels, float, "--levels", "100,102.5")
-        target = files.Target(output, output_layer)
-        files.check_outputs([source, *surface.sources], [target], plot, overwrite, relief=True)
+        outputs.check(source, *surface.sources)
 
         model = surfaces.build(source, surface, notes, reporter)
         lines = model.contours(interval, base=base, levels=chosen, progress=reporter.progress)
@@ -55,12 +53,15 @@ def contours(
             line += f", from {found.min():,.10g} to {found.max():,.10g}"
         notes.add(line)
 
-        reporter.step("Writing")
-        files.write(lines, target, notes, overwrite)
-        if plot is not None:
+        outputs.write(lines, notes, reporter)
+        if outputs.plot is not None:
             reporter.step("Drawing the map")
             from .terrain_plots import plot_contours
 
-            plot_contours(model, lines, interval, base, title).save(plot, overwrite=overwrite)
-            notes.add(f"Wrote {plot}")
+            if interval is None and chosen is None and found.nunique() > 1:
+                interval = float(found.drop_duplicates().sort_values().diff().min())
+            page = plot_contours(
+                model, lines, interval, base, title, relief=outputs.plot.suffix.lower() != ".html"
+            )
+            files.save_map(page, outputs.plot, notes, outputs.overwrite)
     notes.show()

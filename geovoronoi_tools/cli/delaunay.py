@@ -7,20 +7,18 @@ from typing import Annotated
 from ..io.source import Source
 from . import options, summary
 from .groups import Input
+from .outputs import Outputs
 from .reporting import reporting
 
 
 def delaunay(
     source: Annotated[Source, Input("Points: a GIS or CSV file.", "POINTS", main=True)],
-    output: options.Output,
+    outputs: Outputs,
     method: options.Construction = "incremental",
     site_id: options.SiteId = None,
     work_crs: options.WorkCrs = None,
-    output_layer: options.OutputLayer = None,
-    plot: options.Plot = None,
     title: options.Title = "Delaunay triangulation",
     label: options.Label = None,
-    overwrite: options.Overwrite = False,
 ) -> None:
     """Join points into Delaunay triangles, each with the ids of its three corners."""
     notes = summary.Summary()
@@ -29,8 +27,7 @@ def delaunay(
         from . import files
 
         options.check_construction(method)
-        target = files.Target(output, output_layer)
-        files.check_outputs([source], [target], plot, overwrite)
+        outputs.check(source)
 
         points = files.read(source, notes, needs=[site_id, label])
         triangles = adapter.delaunay(
@@ -39,13 +36,11 @@ def delaunay(
         unit = summary.unit_name(triangles.attrs["length_unit"])
         notes.add(f"{summary.counted(len(triangles), 'triangle')}, worked out in {unit}")
 
-        reporter.step("Writing")
-        files.write(triangles, target, notes, overwrite)
-        if plot is not None:
+        outputs.write(triangles, notes, reporter)
+        if outputs.plot is not None:
             reporter.step("Drawing the map")
             from ..io.maps.triangles import map_triangles
 
             page = map_triangles(triangles, points, label=label or site_id, title=title)
-            page.save(plot, overwrite=overwrite)
-            notes.add(f"Wrote {plot}")
+            files.save_map(page, outputs.plot, notes, outputs.overwrite)
     notes.show()

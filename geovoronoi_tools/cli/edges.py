@@ -7,23 +7,20 @@ from typing import Annotated
 from ..io.source import Source
 from . import options, summary
 from .groups import Input
+from .outputs import Outputs
 from .reporting import reporting
+from .zone_files import StudyArea
 
 
 def edges(
     source: Annotated[Source, Input("Sites: a GIS or CSV file.", "SITES", main=True)],
-    output: options.Output,
-    area: Annotated[
-        Source | None, Input("Study area. Default: the sites' extent plus 10%.", tables=False)
-    ] = None,
+    outputs: Outputs,
+    area: StudyArea = None,
     method: options.Construction = "incremental",
     site_id: options.SiteId = None,
     work_crs: options.WorkCrs = None,
-    output_layer: options.OutputLayer = None,
-    plot: options.Plot = None,
     title: options.Title = "Voronoi edges",
     label: options.Label = None,
-    overwrite: options.Overwrite = False,
 ) -> None:
     """Draw each border between two zones once, with the site on either side."""
     notes = summary.Summary()
@@ -32,8 +29,7 @@ def edges(
         from . import files
 
         options.check_construction(method)
-        target = files.Target(output, output_layer)
-        files.check_outputs([source, area], [target], plot, overwrite)
+        outputs.check(source, area)
 
         sites = files.read(source, notes, needs=[site_id, label])
         land = area and files.read(area, notes)
@@ -50,13 +46,11 @@ def edges(
         notes.add(f"{summary.counted(len(lines), 'edge')}, {total} in all")
         notes.add(f"In the file, edge_len is in {summary.unit_name(unit)}")
 
-        reporter.step("Writing")
-        files.write(lines, target, notes, overwrite)
-        if plot is not None:
+        outputs.write(lines, notes, reporter)
+        if outputs.plot is not None:
             reporter.step("Drawing the map")
             from ..io.maps.edges import map_edges
 
             page = map_edges(lines, sites, area=land, label=label or site_id, title=title)
-            page.save(plot, overwrite=overwrite)
-            notes.add(f"Wrote {plot}")
+            files.save_map(page, outputs.plot, notes, outputs.overwrite)
     notes.show()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from itertools import combinations
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import geopandas as gpd
 
@@ -18,6 +18,9 @@ from ..io.output import check_writable, require_suffix, same_file
 from ..io.source import Source
 from ..io.vector_writer import check_layer_output, write_layer
 from .summary import Summary, counted
+
+if TYPE_CHECKING:
+    from ..io.maps.frame import MapFrame
 
 
 class Target(NamedTuple):
@@ -114,7 +117,15 @@ def write(features: gpd.GeoDataFrame, target: Target, summary: Summary, overwrit
     line = f"Wrote {target.path}{layer}: {counted(len(features), 'row')}"
     if target.path.suffix.lower() in (".csv", ".xlsx") and features.crs is not None:
         line += f", in {features.crs.name}"  # which the file itself cannot say
+    elif features.crs is None:
+        line += ", with no CRS. To place it on a map, give --crs"
     summary.add(line)
+
+
+def save_map(page: MapFrame, path: Path, summary: Summary, overwrite: bool) -> None:
+    """Save a map, and note where it went."""
+    page.save(path, overwrite=overwrite)
+    summary.add(f"Wrote {path}")
 
 
 def _is_geopackage(path: Path) -> bool:

@@ -7,6 +7,7 @@ from typing import Annotated
 from ..io.source import Source
 from . import options, summary
 from .groups import Input
+from .outputs import Outputs
 from .reporting import reporting
 
 _TITLES = {
@@ -20,17 +21,14 @@ _TITLES = {
 
 def graph(
     source: Annotated[Source, Input("Points: a GIS or CSV file.", "POINTS", main=True)],
-    output: options.Output,
+    outputs: Outputs,
     kind: Annotated[
         str, options.text("NAME", "delaunay (default), gabriel, relative, mst or nearest.")
     ] = "delaunay",
     site_id: options.SiteId = None,
     work_crs: options.WorkCrs = None,
-    output_layer: options.OutputLayer = None,
-    plot: options.Plot = None,
     title: options.Title = "",
     label: options.Label = None,
-    overwrite: options.Overwrite = False,
 ) -> None:
     """Join neighbouring points by lines: a proximity graph or the minimum spanning tree."""
     notes = summary.Summary()
@@ -38,8 +36,7 @@ def graph(
         from ..adapter import graphs as adapter
         from . import files
 
-        target = files.Target(output, output_layer)
-        files.check_outputs([source], [target], plot, overwrite)
+        outputs.check(source)
 
         points = files.read(source, notes, needs=[site_id, label])
         edges = adapter.proximity_graph(
@@ -50,13 +47,11 @@ def graph(
         notes.add(f"{_TITLES[kind]}: {summary.counted(len(edges), 'edge')}, {total} in all")
         notes.add(f"In the file, edge_len is in {summary.unit_name(unit)}")
 
-        reporter.step("Writing")
-        files.write(edges, target, notes, overwrite)
-        if plot is not None:
+        outputs.write(edges, notes, reporter)
+        if outputs.plot is not None:
             reporter.step("Drawing the map")
             from ..io.maps.graphs import map_graph
 
             page = map_graph(edges, points, label=label or site_id, title=title or _TITLES[kind])
-            page.save(plot, overwrite=overwrite)
-            notes.add(f"Wrote {plot}")
+            files.save_map(page, outputs.plot, notes, outputs.overwrite)
     notes.show()

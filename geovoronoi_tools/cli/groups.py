@@ -35,6 +35,12 @@ class Input:
     main: bool = False
     tables: bool = True
     panel: str | None = None
+    alias: str | None = None
+
+
+def study_area(explanation: str) -> Input:
+    """Marks --area, which also answers to the name that it has in Python and QGIS."""
+    return Input(explanation, tables=False, alias="--study-area")
 
 
 @dataclass(frozen=True)
@@ -108,7 +114,8 @@ def _input(name: str, mark: Input, hidden: bool) -> _Flat:
     flag = "--" + name.replace("_", "-")
     prefix, style = ("", "--{}") if mark.main else (f"{name}_", flag + "-{}")
     if mark.metavar is None:
-        option = text("PATH", mark.explanation, panel=mark.panel)
+        names = () if mark.alias is None else (flag, mark.alias)
+        option = text("PATH", mark.explanation, *names, panel=mark.panel)
         path = _single(name, Path | None, option, None, hidden)
     else:
         argument = typer.Argument(metavar=mark.metavar, help=mark.explanation, show_default=False)

@@ -74,8 +74,7 @@ def heights(
             from .terrain_plots import plot_heights
 
             page = plot_heights(model, shapes, stations, label, title, method=method)
-            page.save(plot, overwrite=overwrite)
-            notes.add(f"Wrote {plot}")
+            files.save_map(page, plot, notes, overwrite)
     notes.show()
 
 

@@ -12,6 +12,7 @@ from ..io.source import Source
 from . import options, summary
 from .distance_options import DistanceOptions
 from .groups import Input
+from .outputs import Outputs
 from .reporting import reporting
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 def nearest(
     demand: Annotated[Source, Input("Customers: a GIS or CSV file.", "DEMAND", main=True)],
     sites: Annotated[Source, Input("Facilities: points, lines or polygons.", "SITES")],
-    output: options.Output,
+    outputs: Outputs,
     distance: DistanceOptions,
     k: Annotated[int, typer.Option("--k", "-k", help="How many sites to list for a point.")] = 1,
     max_distance: Annotated[
@@ -31,11 +32,8 @@ def nearest(
     ] = None,
     site_id: options.SiteId = None,
     work_crs: options.WorkCrs = None,
-    output_layer: options.OutputLayer = None,
-    plot: options.Plot = None,
     title: options.Title = "Nearest facility",
     label: options.Label = None,
-    overwrite: options.Overwrite = False,
 ) -> None:
     """Find the nearest facilities to each demand point, and how far they are."""
     notes = summary.Summary()
@@ -43,8 +41,7 @@ def nearest(
         from ..adapter.nearest import nearest_facility
         from . import files
 
-        target = files.Target(output, output_layer)
-        files.check_outputs([demand, sites], [target], plot, overwrite)
+        outputs.check(demand, sites)
 
         customers = files.read(demand, notes)
         facilities = files.read(sites, notes, needs=[site_id, label], numeric=distance.weight)
@@ -57,13 +54,11 @@ def nearest(
         result = nearest_facility(customers, facilities, k=k, site_id=site_id, **rules)
         _describe(notes, result, len(customers))
 
-        reporter.step("Writing")
-        files.write(result, target, notes, overwrite)
-        if plot is not None:
+        outputs.write(result, notes, reporter)
+        if outputs.plot is not None:
             reporter.step("Drawing the map")
             page = _map(customers, facilities, k, rules, label or site_id, title)
-            page.save(plot, overwrite=overwrite)
-            notes.add(f"Wrote {plot}")
+            files.save_map(page, outputs.plot, notes, outputs.overwrite)
     notes.show()
 
 

@@ -46,7 +46,8 @@ Overwrite = Annotated[
     typer.Option("--overwrite", help="Replace existing results.", rich_help_panel=_WRITING),
 ]
 Plot = Annotated[
-    Path | None, output_path("Also draw a map: .png, .svg, .pdf or, except of terrain, .html.")
+    Path | None,
+    output_path("Also draw a map: .png, .svg, .pdf, or .html (not for tin, heights, volume)."),
 ]
 Title = Annotated[str, text("TEXT", "Title of the map.", panel=_WRITING)]
 Label = Annotated[
@@ -54,7 +55,12 @@ Label = Annotated[
 ]
 SiteId = Annotated[
     str | None,
-    text("COLUMN", "Column that identifies a site. Default: its row number, from 0.", "--id"),
+    text(
+        "COLUMN",
+        "Column that identifies a site. Default: its row number, from 0.",
+        "--site-id",
+        "--id",
+    ),
 ]
 WorkCrs = Annotated[str | None, text("CRS", "Measure in this projected CRS.")]
 Construction = Annotated[

@@ -8,7 +8,7 @@ import typer
 
 from ..io.source import Source
 from . import options, summary
-from .groups import Input
+from .groups import Input, study_area
 from .reporting import reporting
 from .zone_files import StudyArea, ZoneFiles
 
@@ -18,7 +18,7 @@ _Sites = Annotated[Source, Input("Points: a GIS or CSV file.", "SITES", main=Tru
 def balanced_areas(
     source: _Sites,
     *,
-    area: Annotated[Source | None, Input("The land to share out. Required.", tables=False)] = None,
+    area: Annotated[Source | None, study_area("The land to share out. Required.")] = None,
     capacity: Annotated[
         str | None, options.text("COLUMN", "Share in proportion to this. Default: equally.")
     ] = None,

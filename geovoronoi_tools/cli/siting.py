@@ -9,7 +9,7 @@ import typer
 from ..io.source import Source
 from . import options, summary
 from .circle_outputs import CircleOutputs
-from .groups import Input
+from .groups import Input, study_area
 from .reporting import reporting
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ def siting(
     source: Annotated[Source, Input("Existing points, lines or polygons.", "SITES", main=True)],
     outputs: CircleOutputs,
     area: Annotated[
-        Source | None, Input("Where a centre may be. Default: the sites' hull.", tables=False)
+        Source | None, study_area("Where a centre may be. Default: the sites' hull.")
     ] = None,
     exclude: Annotated[
         Source | None, Input("Polygons in which nothing can be built.", tables=False)
@@ -101,8 +101,7 @@ def siting(
                 label=label or site_id,
                 title=title,
             )
-            page.save(outputs.plot, overwrite=outputs.overwrite)
-            notes.add(f"Wrote {outputs.plot}")
+            files.save_map(page, outputs.plot, notes, outputs.overwrite)
     notes.show()
 
 
@@ -138,8 +137,7 @@ def enclosing_circle(
             from ..io.maps.circles import map_enclosing_circle
 
             page = map_enclosing_circle(center, circle, points, label=label or site_id, title=title)
-            page.save(outputs.plot, overwrite=outputs.overwrite)
-            notes.add(f"Wrote {outputs.plot}")
+            files.save_map(page, outputs.plot, notes, outputs.overwrite)
     notes.show()
 
 
@@ -149,10 +147,12 @@ def _list_best(notes: summary.Summary, picks: gpd.GeoDataFrame, wanted: int) -> 
     notes.add(line if len(picks) == wanted else f"{line} of {wanted:,}: no other gap is left")
     if not len(picks):
         return
+    # About 10 cm in degrees, and 1 cm in a projected CRS.
+    decimals = 2 if picks.crs is not None and picks.crs.is_projected else 6
     columns = {
         "rank": [str(rank) for rank in best["rank"]],
-        "x": [f"{x:.9g}" for x in best.geometry.x],
-        "y": [f"{y:.9g}" for y in best.geometry.y],
+        "x": [f"{x:.{decimals}f}" for x in best.geometry.x],
+        "y": [f"{y:.{decimals}f}" for y in best.geometry.y],
         "radius": [summary.length(radius, unit) for radius in best["radius"]],
     }
     if "demand" in best:

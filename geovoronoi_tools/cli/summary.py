@@ -62,6 +62,8 @@ def length(value: float, unit: str | None) -> str:
     """A length with its unit; metres become kilometres when there are many."""
     if unit == "metre":
         return f"{number(value / 1e3)} km" if value >= 1e3 else f"{number(value)} m"
+    if value == 1 and unit is None:
+        return "1 unit"
     return f"{number(value)} {_short_name(unit)}"
 
 

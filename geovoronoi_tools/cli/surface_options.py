@@ -28,7 +28,12 @@ class SurfaceOptions:
         str | None, _option("COLUMN", "Heights. Default: the geometry's z, or a column like z.")
     ] = None
     breaklines: Annotated[
-        Source | None, Input("Lines that triangles must follow.", tables=False, panel=_PANEL)
+        Source | None,
+        Input(
+            "Lines that triangles must follow, or a .brk file of point numbers: 12-13-20.",
+            tables=False,
+            panel=_PANEL,
+        ),
     ] = None
     breakline_z: Annotated[
         str | None, _option("COLUMN", "Their heights. Default: their z, or the surface's.")

@@ -14,6 +14,7 @@ from ..core.errors import InputError
 from ..core.feedback import warn
 from ..io.lidar import LIDAR_SUFFIXES
 from ..io.meshes import READABLE_SUFFIXES
+from ..io.point_chains import NUMBER_COLUMN, is_chain_file, read_chains
 from ..io.rasters import is_raster
 from ..io.source import Source
 from . import files, summary
@@ -55,7 +56,10 @@ def build(
         else:
             points = source.path
             keywords.update(crs=source.crs, classes=_class_numbers(source, options.classes))
-        if options.breaklines is not None:
+        if options.breaklines is not None and is_chain_file(options.breaklines.path):
+            keywords["breaklines"] = chains = read_chains(options.breaklines.path, points)
+            notes.add(f"Read {options.breaklines.path}: {summary.counted(len(chains), 'chain')}")
+        elif options.breaklines is not None:
             keywords["breaklines"] = files.read(
                 options.breaklines, notes, numeric=options.breakline_z
             )
@@ -99,7 +103,10 @@ def _read_heights(
     def may_hold_heights(name: str) -> bool:
         return name.lower() in _HEIGHT_NAMES if z is None else name == z
 
-    layer = files.read(source, notes, numeric=z, keep=None if all_columns else may_hold_heights)
+    def is_needed(name: str) -> bool:
+        return may_hold_heights(name) or name.lower() == NUMBER_COLUMN
+
+    layer = files.read(source, notes, numeric=z, keep=None if all_columns else is_needed)
     if z is not None:
         return layer, z
     option = source.option("z")
@@ -142,6 +149,11 @@ def _refuse_idle_options(source: Source, options: SurfaceOptions) -> None:
     if idle:
         names = " and ".join(map(spelled, sorted(idle)))
         raise InputError(f"{source.path} is {kind}. Leave out {names}.")
+    if (lines := options.breaklines) is not None and is_chain_file(lines.path):
+        idle = [lines.option(name) for name in READING_OPTIONS if getattr(lines, name) is not None]
+        idle += [spelled("breakline_z")] if "breakline_z" in given else []
+        if idle:
+            raise InputError(f"{lines.path} only joins the points. Leave out {' and '.join(idle)}.")
     for name, needed in (("breakline_z", "breaklines"), ("max_edge_mode", "max_edge")):
         if name in given and needed not in given:
             raise InputError(f"{spelled(name)} needs {spelled(needed)}. Give both, or neither.")

@@ -14,11 +14,12 @@ from ..core.errors import DataWarning
 from ..io.maps.contours import draw_contours, round_interval
 from ..io.maps.frame import MapFrame
 from ..io.maps.profile import draw_features, draw_profiles
-from ..io.maps.relief import Relief, map_depths, map_heights
+from ..io.maps.relief import Relief, map_depths, map_heights, usual_range
 from ..io.names import default_label_column
 from . import summary
 
 _CELLS_ACROSS = 1_400
+_MOST_CROWDING = 10
 
 
 def plot_surface(tin: Tin, title: str, *, method: str = "linear") -> MapFrame:
@@ -35,10 +36,15 @@ def plot_contours(
     title: str,
     *,
     method: str = "linear",
+    relief: bool = True,
 ) -> MapFrame:
-    """Shaded relief under these contours."""
-    frame = map_heights(_relief(tin, method), title, _caption(_height_name(tin), interval))
-    draw_contours(frame, _in_work_crs(tin, lines), interval, base)
+    """These contours, over shaded relief unless the page cannot hold it."""
+    if relief:
+        frame = map_heights(_relief(tin, method), title, _caption(_height_name(tin), interval))
+        lines = _in_work_crs(tin, lines)
+    else:
+        frame = MapFrame([lines.geometry], title, tin.length_unit)
+    draw_contours(frame, lines, interval, base)
     return frame
 
 
@@ -92,7 +98,9 @@ def _relief(tin: Tin, method: str) -> Relief:
 
 def _round_contours(tin: Tin) -> tuple[gpd.GeoDataFrame, float]:
     heights = tin.vertices[tin.faces, 2]
-    interval = round_interval(heights.min(), heights.max())
+    # A blunder may widen the interval, but only as far as it takes to keep the levels few.
+    least = round_interval(0, np.ptp(heights) / _MOST_CROWDING)
+    interval = max(round_interval(*usual_range(heights)), least)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)  # nobody asked a flat surface for contours
         return tin.contours(interval), interval

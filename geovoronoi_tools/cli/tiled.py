@@ -92,7 +92,7 @@ def _refuse_others(
     given = {*_changed(command, values), *_changed(Source, vars(source))}
     names = given - {"path", "option_style", "crs", "work_crs", "duplicates", *known.split()}
     if names:
-        flags = ("--id" if name == "site_id" else f"--{name.replace('_', '-')}" for name in names)
+        flags = (f"--{name.replace('_', '-')}" for name in names)
         raise InputError(
             f"A tiled run does not support {' or '.join(sorted(flags))}. Leave "
             f"{'it' if len(names) == 1 else 'them'} out, or run on one file in memory."

@@ -129,8 +129,8 @@ def tin(
             reporter.step("Drawing the map")
             from .terrain_plots import plot_surface
 
-            plot_surface(model, title, method=method).save(plot, overwrite=overwrite)
-            notes.add(f"Wrote {plot}")
+            page = plot_surface(model, title, method=method)
+            files.save_map(page, plot, notes, overwrite)
     notes.show()
 
 

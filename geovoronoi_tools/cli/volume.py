@@ -95,8 +95,8 @@ def volume(
             from .terrain_plots import plot_volume
 
             reference = planned if base is None else base
-            plot_volume(ground, reference, plots, title).save(plot, overwrite=overwrite)
-            notes.add(f"Wrote {plot}")
+            page = plot_volume(ground, reference, plots, title)
+            files.save_map(page, plot, notes, overwrite)
     notes.show()
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from ..io.source import Source
 from . import options, zone_summary
-from .groups import Input
+from .groups import Input, study_area
 from .reporting import Reporter
 from .summary import Summary
 
@@ -16,9 +16,7 @@ if TYPE_CHECKING:
 
     from .files import Target
 
-StudyArea = Annotated[
-    Source | None, Input("Study area. Default: the sites' extent plus 10%.", tables=False)
-]
+StudyArea = Annotated[Source | None, study_area("Study area. Default: the sites' extent plus 10%.")]
 
 
 class ZoneLayers(NamedTuple):
@@ -107,6 +105,7 @@ class ZoneFiles:
         if self.plot is not None:
             reporter.step("Drawing the map")
             from ..io.maps.zones import map_zones
+            from . import files
 
-            map_zones(zones, layers.sites, **look).save(self.plot, overwrite=self.overwrite)
-            notes.add(f"Wrote {self.plot}")
+            page = map_zones(zones, layers.sites, **look)
+            files.save_map(page, self.plot, notes, self.overwrite)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import shutil
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -90,14 +91,17 @@ def write_layer(
         if tables is not None:
             shutil.copyfile(path, temporary)
         try:
-            pyogrio.write_dataframe(
-                features,
-                temporary,
-                layer=None if suffix == ".shp" else layer,
-                driver=DRIVERS[suffix],
-                promote_to_multi=suffix != ".shp" and _mixes_single_and_multi(features),
-                **_format_options(features, DRIVERS[suffix]),
-            )
+            with warnings.catch_warnings():
+                # A local grid has none, and a command's summary says so in plain words.
+                warnings.filterwarnings("ignore", "'crs' was not provided")
+                pyogrio.write_dataframe(
+                    features,
+                    temporary,
+                    layer=None if suffix == ".shp" else layer,
+                    driver=DRIVERS[suffix],
+                    promote_to_multi=suffix != ".shp" and _mixes_single_and_multi(features),
+                    **_format_options(features, DRIVERS[suffix]),
+                )
         except (DataSourceError, DataLayerError, NotImplementedError) as error:
             require_room(temporary)  # a full disk is a clearer cause than what GDAL makes of it
             cause = str(error).replace(str(temporary), str(path)).rstrip(". ")

@@ -2,8 +2,10 @@
 
 from itertools import pairwise
 
+import geopandas as gpd
 import numpy as np
 import pytest
+import shapely
 from numpy.testing import assert_allclose, assert_array_equal
 
 import geovoronoi_tools as gvt
@@ -127,3 +129,12 @@ def test_compiled_kernels_give_the_same_results(monkeypatch):
 
     for plain, compiled in zip(results("0"), results("1"), strict=True):
         assert_array_equal(plain, compiled)
+
+
+def test_a_file_of_point_chains_gives_the_surface_of_its_lines(shared_data):
+    points = gvt.read_points(shared_data / "terrain/topo0.asc", columns="PNEZD")
+    chained = gvt.Tin.from_points(points, "z", breaklines=shared_data / "terrain/topo0.brk")
+    lines = gpd.GeoSeries([shapely.LineString(chain) for chain in read_survey(shared_data)[1]])
+    volume = gvt.Tin.from_points(points, "z", breaklines=lines).volume(680).above
+    assert chained.volume(680).above == pytest.approx(volume, rel=1e-12)
+    assert gvt.Tin.from_points(points, "z").volume(680).above != pytest.approx(volume, rel=1e-5)

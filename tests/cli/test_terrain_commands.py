@@ -15,7 +15,7 @@ from typer.testing import CliRunner
 
 from geovoronoi_tools.analysis.raster_grid import Grid
 from geovoronoi_tools.cli import app, terrain_plots
-from geovoronoi_tools.io.maps.relief import Relief, illumination
+from geovoronoi_tools.io.maps.relief import Relief, illumination, usual_range
 
 RAMP = "ramp.csv --crs EPSG:3035"
 
@@ -102,6 +102,39 @@ def test_contours_of_a_mesh_file_lie_at_their_levels(levels):
     assert np.allclose(lines.bounds, [[x, 0, x, 100] for x in (10, 50, 90)])
 
 
+def test_contours_have_a_default_interval_and_a_web_map():
+    run(f"contours {RAMP} --base 0.5 -o c.gpkg --plot c.html")
+    assert sorted(gpd.read_file("c.gpkg")["level"]) == [level + 0.5 for level in range(10)]
+    assert '"level"' in Path("c.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("chain", "volume"), [("1-3", "Above 0: 400"), ("002-4 # ridge", "Above 0: 800")]
+)
+def test_a_chain_of_point_numbers_is_a_breakline(chain, volume):
+    Path("p.asc").write_text("1,0,0,0,a\n2,0,1000,0.0012,b\n3,1000,1000,0,c\n4,1000,0,0.0012,d\n")
+    Path("p.brk").write_text(chain)
+    assert volume in run("volume p.asc --columns PNEZD --breaklines p.brk --base 0").stdout
+
+
+@pytest.mark.parametrize(
+    ("chain", "message"),
+    [("1-9", "no positions"), ("1-3", "2 positions"), ("5.0 7.0 1.5", "not a chain")],
+)
+def test_a_chain_that_leaves_doubt_is_refused(chain, message):
+    Path("p.asc").write_text("1,0,0,0,a\n2,0,1000,1,b\n3,1000,1000,0,c\n3,1000,0,1,d\n")
+    Path("p.brk").write_text(f"1-2\n{chain}")
+    error = run("tin p.asc --columns PNEZD --breaklines p.brk -o a.tif", status=2).stderr
+    assert "line 2" in error
+    assert message in error
+
+
+def test_one_blunder_does_not_take_the_colour_scale():
+    heights = np.linspace(600, 700, 10_000)
+    assert usual_range(heights) == (600, 700)
+    assert usual_range(np.append(heights, 0)) == pytest.approx((600, 700), abs=0.5)
+
+
 def test_volumes_of_two_wedges():
     result = run(f"volume {RAMP} --base 4 --plot v.png")
     assert "Above 4: 18,000 m³\nBelow 4: 8,000 m³" in result.stdout
@@ -130,7 +163,7 @@ def test_volumes_of_two_wedges():
         ("tin ramp.csv -o a.tif --boundary-crs 3035", "--boundary-crs needs --boundary"),
         ("tin absent.xml -o a.tif --max-edge 5", "Leave out --max-edge"),
         ("heights ramp.csv ramp.csv -o a.csv --profile p.csv", "--profile needs lines"),
-        ("contours ramp.csv -o a.gpkg", "--interval"),
+        ("contours ramp.csv -o a.gpkg --interval 1 --levels 2", "--interval"),
         ("contours ramp.csv -o a.gpkg --levels 1;2", "100,102.5"),
         ("volume ramp.csv --base 1 --design ramp.csv", "either"),
         ("volume ramp.csv --base 1 --design-z planned", "need --design"),

@@ -103,12 +103,12 @@ class MapFrame:
         for text in legend.get_texts():
             text.set_parse_math(False)
 
-    def add_colour_bar(self, scale: ScalarMappable, label: str) -> None:
-        """Explain colours below the map's right corner, in place of a legend."""
+    def add_colour_bar(self, scale: ScalarMappable, label: str, extend: str) -> None:
+        """Explain colours below the map's right corner. `extend` is matplotlib's: the open ends."""
         self._lay_out(_COLOUR_BAR_BAND)
         width, height = np.divide(_COLOUR_BAR_SIZE, self._size)
         place = self.axes.inset_axes((0.98 - width, -2.1 * height, width, height))
-        bar = self.figure.colorbar(scale, cax=place, orientation="horizontal")
+        bar = self.figure.colorbar(scale, cax=place, orientation="horizontal", extend=extend)
         place.locator_params(nbins=6)
         place.ticklabel_format(axis="x", style="plain", useOffset=False)
         place.tick_params(labelsize=8, length=2, width=0.6, colors=INK)

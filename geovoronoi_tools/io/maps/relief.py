@@ -22,6 +22,7 @@ _LIGHT = (-0.5, 0.5, 0.5**0.5)
 # Slopes are stretched until the steeper ones have this gradient, so that gentle ground shows.
 _SHADED_GRADIENT = 0.6
 _MOST_STRETCH = 20.0
+_RARE = 0.2  # per cent
 
 
 class Relief(NamedTuple):
@@ -34,17 +35,24 @@ class Relief(NamedTuple):
     length_unit: str | None = None
 
 
+def usual_range(values: NDArray[Any]) -> tuple[float, float]:
+    """From least to greatest, unless a rare spike or pit would take half of the scale."""
+    least, low, high, greatest = map(float, np.percentile(values, [0, _RARE, 100 - _RARE, 100]))
+    return (low, high) if 0 < 2 * (high - low) < greatest - least else (least, greatest)
+
+
 def map_heights(relief: Relief, title: str, caption: str) -> MapFrame:
     """The relief, from green where it is low to brown and white where it is high."""
     known = relief.heights[np.isfinite(relief.heights)]
-    low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
+    low, high = usual_range(known) if len(known) else (0.0, 0.0)
     limits = Normalize(low, high) if low < high else Normalize(low - 1, high + 1)
     return _map(relief, relief.heights, _HEIGHT_COLOURS, limits, title, caption)
 
 
 def map_depths(relief: Relief, depths: NDArray[Any], title: str, caption: str) -> MapFrame:
     """The relief, red where `depths` are positive, blue where negative and grey where NaN."""
-    reach = float(np.abs(depths[np.isfinite(depths)]).max(initial=0)) or 1.0
+    known = depths[np.isfinite(depths)]
+    reach = float(np.abs(usual_range(known) if len(known) else 0).max()) or 1.0
     return _map(relief, depths, _DEPTH_COLOURS, Normalize(-reach, reach), title, caption)
 
 
@@ -88,5 +96,7 @@ def _map(
     else:
         corners = frame.view.transformer.transform(*np.meshgrid(x, y))
         frame.axes.pcolormesh(*corners, picture, rasterized=True)
-    frame.add_colour_bar(ScalarMappable(limits, ramp), caption)
+    below, above = bool((values < limits.vmin).any()), bool((values > limits.vmax).any())
+    extend = ("neither", "min", "max", "both")[below + 2 * above]
+    frame.add_colour_bar(ScalarMappable(limits, ramp), caption, extend)
     return frame

@@ -1,0 +1,128 @@
+"""Each tool and option of the Python API is in the CLI and in QGIS, with one name and default."""
+
+import inspect
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+import typer
+
+import geovoronoi_tools as gvt
+from geovoronoi_tools.cli import app
+from qgis_plugin.scratch_profile import find_qgis_process
+
+# These are named as in Python: order_k_areas is the command order-k-areas, and orderkareas in QGIS.
+# The others are steps of a job there. Each has its command, and its algorithm if QGIS can have one.
+STEPS = {
+    "uncovered_land": ("service-areas", "serviceareas"),
+    "Tin.from_points": ("tin", "tinmesh"),
+    "Tin.read": ("tin", "tinmesh"),
+    "Tin.write": ("tin", "tinmesh"),
+    "Tin.triangles": ("tin", "tinmesh"),
+    "Tin.to_raster": ("tin", "tintoraster"),
+    "Tin.to_grid": ("tin", "tintoraster"),
+    "Tin.cross_validate": ("tin", "tintoraster"),
+    "Tin.contours": ("contours", "tincontours"),
+    "Tin.heights": ("heights", "tinheights"),
+    "Tin.drape": ("heights", "tinheights"),
+    "Tin.profile": ("heights", "tinheights"),
+    "Tin.volume": ("volume", "tinvolume"),
+    "Tin.difference": ("volume", "tinvolume"),
+    "read_points": ("service-areas", None),  # QGIS reads its own layers
+    "tiled_raster": ("tin", None),  # QGIS has no Dask
+    "tiled_service_areas": ("service-areas", None),
+}
+PYTHON_ONLY = {
+    "circles",  # siting writes them as a second output
+    "Tin.with_column",  # a command takes one --z
+}
+NO_OPTION = {"self", "progress"}
+NOT_IN_QGIS = {
+    "classes",  # QGIS has no laspy, so it takes no LAS or LAZ
+    "overwrite",  # Processing always does
+}
+RENAMED = {
+    "other": "design",  # the second surface of a difference
+    "client": "scheduler",  # a command cannot be handed an object
+}
+# The data that a function starts from: a command's arguments, and INPUT or the like in QGIS.
+DATA = {"sites", "points", "polygons", "demand", "source", "path", "features", "lines", "xy"}
+# A command leaves these unset, to tell whether they were given, and the library fills them in.
+LEFT_TO_THE_LIBRARY = {"max_edge_mode", "duplicates", "duplicate_tolerance", "tile_points"}
+
+LIST_ALGORITHMS = """
+import json
+from geovoronoi_qgis.algorithms import ALGORITHMS
+print(json.dumps({
+    tool.key: {option.name.lower(): option.default for option in tool.options}
+    for tool in ALGORITHMS if hasattr(tool, "options")
+}))
+"""
+
+
+def python_tools():
+    members = {name: getattr(gvt, name) for name in gvt.__all__}
+    members |= {f"Tin.{name}": getattr(gvt.Tin, name) for name in dir(gvt.Tin) if name[0] != "_"}
+    return {name: tool for name, tool in members.items() if inspect.isroutine(tool)}
+
+
+TOOLS = {name: tool for name, tool in python_tools().items() if name not in PYTHON_ONLY}
+
+
+def homes(tool):
+    return STEPS.get(tool, (tool.replace("_", "-"), tool.replace("_", "")))
+
+
+def options_of(tool):
+    """Each option's default; None if it has none."""
+    options = {}
+    for name, parameter in inspect.signature(TOOLS[tool]).parameters.items():
+        is_required = parameter.default is parameter.empty
+        if name not in NO_OPTION and not (is_required and name in DATA):
+            options[RENAMED.get(name, name)] = None if is_required else parameter.default
+    return options
+
+
+@pytest.fixture(scope="module")
+def commands():
+    return typer.main.get_command(app).commands
+
+
+@pytest.fixture(scope="module")
+def algorithms():
+    program = find_qgis_process()
+    if program is None:
+        stop = pytest.fail if os.environ.get("GEOVORONOI_REQUIRE_QGIS") else pytest.skip
+        stop("QGIS is not installed")
+    listing = subprocess.run(
+        [program.with_name("python3"), "-B", "-E", "-c", LIST_ALGORITHMS],
+        cwd=Path(__file__).parent.parent / "qgis_plugin",
+        capture_output=True,
+        text=True,
+    )
+    assert listing.returncode == 0, listing.stderr
+    return json.loads(listing.stdout)
+
+
+@pytest.mark.parametrize("tool", TOOLS)
+def test_the_command_has_each_option_and_default(tool, commands):
+    parameters = commands[homes(tool)[0]].params
+    offered = {flag: parameter.default for parameter in parameters for flag in parameter.opts}
+    for name, default in options_of(tool).items():
+        found = offered["--" + name.replace("_", "-")]
+        assert found == default or (found is None and name in LEFT_TO_THE_LIBRARY), name
+
+
+@pytest.mark.parametrize("tool", [tool for tool in TOOLS if homes(tool)[1]])
+def test_the_algorithm_has_each_option_and_default(tool, algorithms):
+    offered = algorithms[homes(tool)[1]]
+    wanted = {name: value for name, value in options_of(tool).items() if name not in NOT_IN_QGIS}
+    assert {name: offered.get(name, "missing") for name in wanted} == wanted
+
+
+def test_no_exception_outlives_its_cause():
+    assert {*STEPS, *PYTHON_ONLY} <= set(python_tools())
+    names = {name for tool in TOOLS.values() for name in inspect.signature(tool).parameters}
+    assert {*NOT_IN_QGIS, *RENAMED, *DATA, *LEFT_TO_THE_LIBRARY} <= names
