@@ -119,7 +119,8 @@ def farthest_areas(
     Only the corners of the sites' convex hull have any; the others' zones are empty.
 
     >>> import shapely
-    >>> farthest_areas([(1, 1), (2, 1), (5, 1)], shapely.box(0, 0, 10, 2)).zone_area.tolist()
+    >>> zones = farthest_areas([(1, 1), (2, 1), (5, 1)], shapely.box(0, 0, 10, 2))
+    >>> zones.zone_area.round(9).tolist()
     [14.0, 0.0, 6.0]
     """
     with listening(progress):
