@@ -128,8 +128,13 @@ class SphereMesh:
                 *np.vstack([ends, ends[:, ::-1]]).T,
                 *np.vstack([sides, sides[:, ::-1]]).T,
             )
-        on_circle = np.zeros((len(diagram.vertices), 2))
-        on_circle[ends[ends != NONE]] = flat[site[ends != NONE]]
+        # The least site on each circle, so that the order of the sites has no say in the rounding.
+        at, (x, y) = ends[ends != NONE], flat.take(site[ends != NONE], axis=0).T
+        on_circle = np.full((len(diagram.vertices), 2), np.inf)
+        np.minimum.at(on_circle[:, 0], at, x)
+        is_least = x == on_circle[at, 0]
+        np.minimum.at(on_circle[:, 1], at[is_least], y[is_least])
+        on_circle[np.isinf(on_circle)] = 0.0
         finite = self._centers(
             diagram.vertices, ((2 * diagram.vertices - on_circle) * on_circle).sum(axis=1), 1.0
         )
@@ -172,6 +177,11 @@ class SphereMesh:
         while (merged[a] != merged[b]).any():
             np.minimum.at(merged, a, merged[b])
             merged = merged[merged]
+        # Each group takes its least vertex, so that the order of the sites has no say.
+        tied = np.union1d(a, b)
+        tied = tied[np.lexsort(vertices[tied].T)]
+        groups, least = np.unique(merged[tied], return_index=True)
+        vertices[groups] = vertices[tied[least]]
         start, end = merged[start], merged[end]
         long = np.flatnonzero(squared > _LONG_ARC**2)
         axis = self.vectors[site[long]] - self.vectors[neighbor[long]]
