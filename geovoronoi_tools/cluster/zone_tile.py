@@ -9,19 +9,43 @@ import numpy as np
 from ..analysis.cells import nearest_zones
 from ..analysis.polygons import collector_paused
 from ..analysis.study_area import Region
+from ..core.circumcenters import circumcenters
 from ..core.errors import InputError
 from ..core.jit import job_of_size
 from ..core.points import Array, Box
 from ..core.power import guard_sites
+from ..core.triangulation import Triangulation
 from .ground import for_sorting
 from .halo import grow_halo
 from .store import Index
 from .zone_rows import Job, attributes_at, write_part
 
+_RADIUS_SLACK, _POSITION_SLACK = 1e-5, 1e-12  # generous: a site too many does no harm
+
 
 def _is_in(xy: Array, box: Box) -> Array:
     x, y = xy[..., 0], xy[..., 1]
     return np.asarray((x >= box[0]) & (x < box[2]) & (y >= box[1]) & (y < box[3]))
+
+
+def _shaping(whole: Triangulation, is_own: Array) -> Array:
+    """The triangles at some sites, and those that all but share a circle with one of them.
+
+    The centres of such triangles are merged into one vertex, which every tile must place alike.
+    """
+    points, triangles, twins = whole.points, whole.triangles, whole.halfedges.reshape(-1, 3)
+    is_taken = np.asarray(is_own[triangles].any(axis=1))
+    newest = np.flatnonzero(is_taken)
+    while len(newest):
+        across = twins[newest] // 3
+        rows, sides = np.nonzero((across >= 0) & ~is_taken[across])
+        inner, outer = newest[rows], across[rows, sides]
+        a, b = circumcenters(points, triangles[inner]), circumcenters(points, triangles[outer])
+        radii = np.hypot(*(a - points[triangles[inner, 0]]).T)
+        slack = _RADIUS_SLACK * radii + _POSITION_SLACK * np.abs(a).max(axis=1)
+        newest = np.unique(outer[np.hypot(*(a - b).T) <= slack])
+        is_taken[newest] = True
+    return is_taken
 
 
 class Cutting(NamedTuple):
@@ -43,9 +67,8 @@ def cut_tile(shared: Cutting, numbered: tuple[int, Box]) -> dict[str, Any]:
     loaded, is_own = len(records), _is_in(records[:, :2], box)
     if not is_own.any():
         return {"loaded": loaded, "area": 0.0, "repeats": 0, "empty": 0}
-    # Only its own sites and their neighbours shape the tile's cells.
     is_needed = np.append(is_own, np.zeros(len(guards), bool))
-    is_needed[whole.triangles[is_needed[whole.triangles].any(axis=1)]] = True
+    is_needed[whole.triangles[_shaping(whole, is_needed)]] = True
     needed = np.flatnonzero(is_needed[:loaded])
     del whole
     records, places, is_own = records[needed], places[needed], is_own[needed]

@@ -25,6 +25,8 @@ def check_raster(path, points, cell_size, **options):
 def check_zones(path, points, area, **options):
     zones = gpd.read_parquet(path).sort_values("site_row", ignore_index=True)
     expected = gvt.service_areas(points, area, **options)
+    if "same_as" not in expected:  # in memory, it is there only if some site repeats
+        expected["same_as"] = np.nan
     assert zones.crs == points.crs
     assert zones.site_row.tolist() == zones.n.tolist() == points.n.tolist()
     for name in ("zone_area", "max_dist", "same_as"):
@@ -87,6 +89,14 @@ def test_zones_in_lon_lat(client, places, write_tiles, tmp_path, area):
 def test_zones_of_a_lon_lat_grid(client, write_tiles, tmp_path):
     points = write_tiles(np.mgrid[:15, :15].reshape(2, -1).T / 8 + (20, 40), crs=4326)
     gvt.tiled_service_areas(tmp_path / "in", tmp_path / "out", client=client, tile_points=60)
+    check_zones(tmp_path / "out", points, None)
+
+
+def test_zones_of_a_turned_grid(client, tmp_path):
+    xy = np.mgrid[:18, :18].reshape(2, -1).T @ np.array([[0.6, 0.8], [-0.8, 0.6]])
+    points = gpd.GeoDataFrame({"n": range(len(xy))}, geometry=shapely.points(xy), crs=32634)
+    points.to_parquet(source := tmp_path / "in.parquet")
+    gvt.tiled_service_areas(source, tmp_path / "out", client=client, tile_points=40)
     check_zones(tmp_path / "out", points, None)
 
 
