@@ -16,7 +16,7 @@ demo: $(VENV)/.has-package
 
 # ARGS goes to pytest: make test ARGS="tests/core -x"
 test: $(VENV)/.has-dev
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .

@@ -70,7 +70,7 @@ def legalize(xy: Any, triangles: Any, *, max_flips: int | None = None) -> Triang
     either way. The worst case is O(n²) flips.
 
     >>> xy = [(0, 0), (5, -1), (10, 0), (5, 1)]
-    >>> np.sort(legalize(xy, [(0, 1, 2), (0, 2, 3)]).triangles).tolist()
+    >>> sorted(np.sort(legalize(xy, [(0, 1, 2), (0, 2, 3)]).triangles).tolist())
     [[0, 1, 3], [1, 2, 3]]
     """
     if max_flips is not None and not (isinstance(max_flips, int | np.integer) and max_flips >= 0):

@@ -210,7 +210,7 @@ def check_cancel_stops_the_work_and_leaves_no_raster():
     feedback.progressChanged.connect(seen.append)
     feedback.progressChanged.connect(lambda percent: percent > 56 and feedback.cancel())
     path = REPORT.with_name("cancelled.tif")
-    parameters = {"INPUT": ramp(), "CELL_SIZE": 0.02, "OUTPUT": str(path)}
+    parameters = {"INPUT": ramp(), "PIXEL_SIZE": 0.02, "OUTPUT": str(path)}
     algorithm("tintoraster").run(parameters, new_context(), feedback)
     assert 56 < max(seen) < 70, seen
     assert not path.exists()
@@ -219,7 +219,7 @@ def check_cancel_stops_the_work_and_leaves_no_raster():
 def check_outputs_load_with_a_style():
     zones = load("serviceareas", INPUT=scatter(5))
     assert zones.renderer().symbol().hasDataDefinedProperties()
-    raster = load("tintoraster", INPUT=ramp(), CELL_SIZE=10)
+    raster = load("tintoraster", INPUT=ramp(), PIXEL_SIZE=10)
     assert raster.renderer().type() == "singlebandpseudocolor"
 
 
@@ -278,7 +278,7 @@ def check_background_tasks_can_reuse_a_thread():
 
 
 def check_a_dem_keeps_the_nodata_set_on_its_layer():
-    dem = core.QgsRasterLayer(run("tintoraster", INPUT=ramp(), CELL_SIZE=10)["OUTPUT"])
+    dem = core.QgsRasterLayer(run("tintoraster", INPUT=ramp(), PIXEL_SIZE=10)["OUTPUT"])
     assert math.isclose(run("tinvolume", DEM=dem, BASE=0)["ABOVE"], 90 * 90 * 50)
     assert math.isclose(run("tinvolume", INPUT=ramp(), DESIGN_DEM=dem)["PLAN_AREA"], 90 * 90)
     dem.dataProvider().setUserNoDataValue(1, [core.QgsRasterRange(60, 100)])

@@ -106,7 +106,7 @@ CASES = {
     ),
     "proximitygraph": ({"INPUT": "towns", "KIND": "mst"}, call(gvt.proximity_graph, "INPUT")),
     "tintoraster": (
-        {**SURFACE, "CELL_SIZE": 200, "METHOD": "natural"},
+        {**SURFACE, "PIXEL_SIZE": 200, "METHOD": "natural"},
         lambda given: {"OUTPUT": tin(given).to_grid(200, method="natural")},
     ),
     "tincontours-dem": (

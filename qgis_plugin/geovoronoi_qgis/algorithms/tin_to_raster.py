@@ -28,7 +28,7 @@ class TinToRaster(Algorithm):
     options = (
         *shared.surface_options(copied_to=("RESIDUALS",)),
         Distance(
-            "CELL_SIZE",
+            "PIXEL_SIZE",
             "Cell size",
             help="By default, a round size that gives a thousand or more across.",
             optional=True,

@@ -51,8 +51,8 @@ def _grid_of(layer: Any) -> Grid:
 
 
 def choose_cells(job: Job, work: Workspace, bounds: Box) -> Cells:
-    """By CELL_SIZE, EXTENT and ALIGN_TO. `bounds` is the data's extent in the plane."""
-    crs, size, model = work.plane_crs, job.length("CELL_SIZE", work), job["ALIGN_TO"]
+    """By PIXEL_SIZE, EXTENT and ALIGN_TO. `bounds` is the data's extent in the plane."""
+    crs, size, model = work.plane_crs, job.length("PIXEL_SIZE", work), job["ALIGN_TO"]
     if job["EXTENT"] is not None:
         box = job["EXTENT"](crs, work.crs)
         if box.isEmpty():
@@ -66,7 +66,7 @@ def choose_cells(job: Job, work: Workspace, bounds: Box) -> Cells:
         if not is_whole:
             raise InputError(
                 f"{model.name()} is in another CRS, so only its own cells can be used. "
-                "Leave out CELL_SIZE and EXTENT, or set WORK_CRS to its CRS."
+                "Leave out PIXEL_SIZE and EXTENT, or set WORK_CRS to its CRS."
             )
         return Cells(grid, theirs, transformation(theirs, crs, job.context))
     if not is_whole:
