@@ -43,6 +43,7 @@ NOT_IN_QGIS = {
     "classes",  # QGIS has no laspy, so it takes no LAS or LAZ
     "overwrite",  # Processing always does
 }
+AS_IN_QGIS = {"cell_size": "pixel_size"}  # the name that users' models know
 RENAMED = {
     "other": "design",  # the second surface of a difference
     "client": "scheduler",  # a command cannot be handed an object
@@ -119,7 +120,7 @@ def test_the_command_has_each_option_and_default(tool, commands):
 def test_the_algorithm_has_each_option_and_default(tool, algorithms):
     offered = algorithms[homes(tool)[1]]
     wanted = {name: value for name, value in options_of(tool).items() if name not in NOT_IN_QGIS}
-    assert {name: offered.get(name, "missing") for name in wanted} == wanted
+    assert {name: offered.get(AS_IN_QGIS.get(name, name), "missing") for name in wanted} == wanted
 
 
 def test_no_exception_outlives_its_cause():
