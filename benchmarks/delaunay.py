@@ -46,7 +46,7 @@ def same_squares(ours, theirs):
 def run(scale):
     shull = import_peer("shull")
     for name, make, check, target in [
-        ("uniform", uniform, same_triangles, 2),
+        ("uniform", uniform, same_triangles, 3),
         ("grid", grid, same_squares, 1.5),
         ("clustered", clusters, same_triangles, 1.5),
     ]:

@@ -62,7 +62,7 @@ def linear(scale):
         "SciPy",
         lambda: interpolate.LinearNDInterpolator(xyz[:, :2], xyz[:, 2])(centres),
         check=same_heights,
-        target=25,
+        target=40,
     )
 
 

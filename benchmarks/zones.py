@@ -65,7 +65,7 @@ def in_new_york(scale):
         "shapely",
         lambda: shapely_zones(xy, city),
         check=same_zones,
-        target=15,
+        target=30,
     )
 
 
