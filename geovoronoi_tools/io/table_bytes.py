@@ -10,6 +10,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from ..core.feedback import stage
+from ..core.threads import map_with_progress
+
 _MOST_DIGITS = 18  # what an int64 holds
 _ROWS_AT_ONCE = 2**15  # few enough to stay in the processor's cache
 _POWERS_OF_TEN = 10 ** np.arange(_MOST_DIGITS + 1, dtype=np.int64)
@@ -59,7 +62,9 @@ class ByteCells(Sequence[str]):
     @cached_property
     def numbers(self) -> Numbers:
         """The cells that are simple decimals, exactly as `float` would read them."""
-        parts = [_scan(self._data, starts, sizes) for starts, sizes in self._batches()]
+        with stage(0.0, 0.0):
+            batches = list(self._batches())
+            parts = map_with_progress(lambda some: _scan(self._data, *some), batches, threads=True)
         numbers = Numbers(*map(np.concatenate, zip(*parts, strict=True)))
         for row in np.flatnonzero(~numbers.plain & (numbers.marks == 0) & (self.sizes > 1)):
             numbers.marks[row] = ord(",") if "," in self[row] else ord(".") * ("." in self[row])
