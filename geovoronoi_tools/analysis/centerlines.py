@@ -18,6 +18,15 @@ from .results import Result
 from .space import Space
 from .study_area import valid_polygons
 
+_THINNEST = 1e-4  # of the mean edge; samples are a tenth of the width apart
+
+
+def _are_slivers(parts: Array) -> Array:
+    """Which polygons are so thin that each of their edges would take a great many samples."""
+    outline = shapely.length(parts)
+    edge = outline / shapely.get_num_coordinates(parts)
+    return np.asarray(2 * shapely.area(parts) < _THINNEST * edge * outline)
+
 
 def _pieces_of(axis: skeleton.Skeleton) -> tuple[Array, Array]:
     """(k, 2, 2) the ends of the links that have a length, and (k, 2) the widths there."""
@@ -36,6 +45,13 @@ def centerlines(
     if (prune := parse_number(prune, "prune")) < 0:
         raise InputError(f"prune must be zero or more, not {prune:g}.")
     parts, part_rows = single_parts(space.shapes_to_plane(valid_polygons(layer)), 2)
+    slivers = _are_slivers(parts)
+    if len(thin := np.unique(part_rows[slivers])):
+        warn(
+            f"The {layer.name} have slivers in {layer.name_rows(thin)}, over {1 / _THINNEST:,.0f} "
+            "times thinner than their edges are long: those parts get no centreline."
+        )
+    parts, part_rows = parts[~slivers], part_rows[~slivers]
     found = [(np.empty((0, 2, 2)), np.empty((0, 2)), np.empty(0, np.intp))]
     with job_of_size(4 * int(shapely.get_num_coordinates(parts).sum()) + 500 * len(parts)):
         for i, (part, row) in enumerate(zip(parts, part_rows, strict=True)):
@@ -48,10 +64,11 @@ def centerlines(
     ends, widths, rows = (np.concatenate(field) for field in zip(*found, strict=True))
     lengths = space.distances(*(space.points_from_plane(ends[:, end]) for end in (0, 1)))
     pieces, count = shapely.linestrings(ends), len(layer)
-    if len(blank := np.setdiff1d(np.arange(count), rows)):
+    blank = np.setdiff1d(np.arange(count), rows)
+    if len(unexplained := np.setdiff1d(blank, thin)):
         warn(
-            f"The {layer.name} have no centreline in {layer.name_rows(blank)}: they are empty, "
-            "or round."
+            f"The {layer.name} have no centreline in {layer.name_rows(unexplained)}: they are "
+            "empty, or round."
         )
     if split:
         order, nothing = (

@@ -29,6 +29,7 @@ from .study_area import Region
 
 _GUARDS = 8
 _WIDEST_GUARDED = math.radians(80)
+_ONE_SITE = 1e-13  # radians: under a micrometre on the Earth
 MOST_REACH = 8_000_000.0
 
 
@@ -76,6 +77,23 @@ class _Cells(NamedTuple):
     way_back: Bend
 
 
+def _arcs_of_distinct(vectors: Array, method: str) -> tuple[Arcs, Array]:
+    """As `SphereMesh.arcs`, but sites that only rounding parts are one: no border can be aimed."""
+    while True:
+        arcs, first = SphereMesh(vectors, method).arcs()
+        a, b = arcs.site, arcs.neighbor
+        for column in vectors.T:
+            close = np.abs(column[a] - column[b]) < _ONE_SITE
+            a, b = a[close], b[close]
+        if len(a) == 0:
+            return arcs, first
+        holder = np.arange(len(vectors))
+        while (holder[a] != holder[b]).any():
+            np.minimum.at(holder, a, holder[b])
+            holder = holder[holder]
+        vectors = vectors[holder[first]]
+
+
 def _cell_arcs(
     xy: Array, region: Region, cap: Cap, space: GroundSpace, reach: float | None, method: str
 ) -> _Cells:
@@ -92,7 +110,7 @@ def _cell_arcs(
         rows, guards = np.flatnonzero(angles <= farthest), unit(around @ axes_facing(cap.center))
     used = np.vstack([vectors[rows], guards])
     with stage(0.0, 0.8, "Triangulating"):
-        arcs, first = SphereMesh(used, method).arcs()
+        arcs, first = _arcs_of_distinct(used, method)
     representative = np.arange(len(xy))
     if len(rows) < len(xy):
         representative = first_at_position(

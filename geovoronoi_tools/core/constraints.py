@@ -149,10 +149,11 @@ def _insert_segments(
     """Returns a segment that is blocked, or `NONE`. `log[0]` counts the passes that follow it."""
     for s in range(start, stop):
         a, b = ends[2 * s], ends[2 * s + 1]
-        target = b
+        target, steps = b, 0
         while a != b:
             v, count = _walk(mesh, a, target, tolerance)
-            if v == _BLOCKED:
+            steps += 1  # among vertices a few floats apart, snapping can lead round in circles
+            if v == _BLOCKED or steps > len(mesh.twins):
                 return s
             if count and turn(mesh.xy, a, target, v) != 0.0:
                 target = v  # a hair off the line, so the way to it may cross other edges

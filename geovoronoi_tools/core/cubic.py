@@ -22,6 +22,8 @@ from .triangulation import following
 from .union_find import find_root
 
 _SWEEPS = 16  # each at least halves the error
+# An edge this much shorter than one beside it is a step between near-duplicates, not a slope.
+_STEP = 1e-4
 
 
 @kernel
@@ -32,6 +34,18 @@ def _join_corners(twins: Ints, fixed: Bytes, fan: Ints) -> None:
             fan[find_root(fan, e)] = find_root(fan, next_halfedge(twins[e]))
     for e in range(len(twins)):
         fan[e] = find_root(fan, e)
+
+
+def _edge_weights(length: Array, start: Array, end: Array, count: int) -> Array:
+    """Short edges count most, but a step counts only in a fan that has nothing else."""
+    weight = 1 / length
+    if length.min() < _STEP * length.max():
+        longest = np.zeros(count)
+        np.maximum.at(longest, start, length)
+        np.maximum.at(longest, end, length)
+        beside = np.maximum(longest[start], longest[end])
+        weight = np.where(length < _STEP * beside, 1e-12 * length / beside**2, weight)
+    return np.asarray(weight)
 
 
 def fan_slopes(surface: Surface, z: Array) -> tuple[Array, Array]:
@@ -49,7 +63,8 @@ def fan_slopes(surface: Surface, z: Array) -> tuple[Array, Array]:
     start, end, count = fan[edges], fan[following(edges)], int(fan.max()) + 1
     dx, dy = (surface.points[b] - surface.points[a]).T
     length = np.hypot(dx, dy)
-    dx, dy, rise, weight = dx / length, dy / length, (z[b] - z[a]) / length, 1 / length
+    dx, dy, rise = dx / length, dy / length, (z[b] - z[a]) / length
+    weight = _edge_weights(length, start, end, count)
 
     def total(at_start: Array, at_end: Array) -> Array:
         return np.bincount(start, at_start, count) + np.bincount(end, at_end, count)
@@ -96,9 +111,9 @@ def _middle_control(
     a, b, c = corners[e], corners[next_halfedge(e)], corners[previous_halfedge(e)]
     ux, uy = xy[2 * b] - xy[2 * a], xy[2 * b + 1] - xy[2 * a + 1]
     vx, vy = xy[2 * c] - xy[2 * a], xy[2 * c + 1] - xy[2 * a + 1]
-    foot = (
-        1.0 + (ux * vx + uy * vy) / (ux * ux + uy * uy)
-    ) / 3.0  # of the centroid, along the edge
+    along = (ux * vx + uy * vy) / (ux * ux + uy * uy)
+    # Of the centroid, along the edge. Far beyond a step, it would magnify that into a spike.
+    foot = (1.0 + along) / 3.0 if abs(along) * _STEP < 1.0 else 0.5
     at_a = in_a - z[a] - foot * (near_a - z[a])
     at_b = in_b - near_b - foot * (z[b] - near_b)
     return 0.5 * (at_a + at_b) + near_a + foot * (near_b - near_a)

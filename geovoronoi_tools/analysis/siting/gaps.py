@@ -32,6 +32,7 @@ from .search import Pick, Search
 
 MODES = ("gaps", "sequential")
 RANKINGS = ("radius", "demand")
+_SMALLEST_GAP = 1 / 200  # of the widest, among posts
 MOST_PICKS = 100_000
 
 
@@ -119,10 +120,15 @@ def _choose_among_posts(
             picks = _choose(
                 Network(posts.xy, area, space), land, None, replace(rules, rank_by="radius")
             )
+            widest = max((pick.radius for pick in picks), default=0.0)
+            # Where true gaps run out, the spaces between the posts come next, at any step.
+            least = min(_SMALLEST_GAP * widest, 4 * posts.step)
+            picks = [pick for pick in picks if pick.radius > least]
             if not posts.refine_for(min((pick.radius for pick in picks), default=posts.step)):
                 break
         if market := make_market(posts.xy[posts.rows != FENCE]):
             picks = _choose(Network(posts.xy, area, space), land, market, rules)
+            picks = [pick for pick in picks if pick.radius > least]
     centers = np.reshape([pick.xy for pick in picks], (-1, 2))
     to_post = Finder(posts.along_lines, space).nearest(centers)[1][:, 0]
     clear = np.sqrt(np.maximum(to_post**2 - posts.step**2 / 4, 0))

@@ -33,6 +33,7 @@ _TILES = 16
 _FEW = 5
 _COMPARED_IN_PAIRS = 12
 _MOST_SOLVED = 24
+_PATIENCE = 4
 _NEARLY = 1e-9
 
 
@@ -209,7 +210,12 @@ def _search_tile(
         # A little larger, so that a vertex on a side is not lost to rounding.
         loose = half + (32.0 if metric.kind == MANHATTAN else 1e-6 * half + 1e-13)
         end = _narrow(metric, sites, ends[depth - 1] if depth else 0, first, x, y, loose)
-        if sites[first] < real and end - first > _FEW and depth < DEEPEST:
+        is_crowded = end - first > _FEW
+        if metric.kind == MANHATTAN and depth >= _PATIENCE and end - first <= _MOST_SOLVED:
+            # A tight cluster's cells run off as thin parallel strips, which quartering won't part.
+            before = ends[depth - _PATIENCE + 1] - ends[depth - _PATIENCE]
+            is_crowded = is_crowded and end - first < before
+        if sites[first] < real and is_crowded and depth < DEEPEST:
             depth, half = depth + 1, 0.5 * half
             ends[depth], turns[depth], x, y = end, 0, x - half, y - half
             continue
