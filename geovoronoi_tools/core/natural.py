@@ -11,7 +11,7 @@ from __future__ import annotations
 import math
 
 from .circumcenters import circumcenter
-from .jit import Bytes, Floats, Ints, kernel
+from .jit import Bytes, Floats, Ints, inlined, kernel
 from .linear import linear_value
 from .mesh import NONE, next_halfedge, previous_halfedge
 from .predicates import in_circle
@@ -27,6 +27,11 @@ def _circle_holds(facets: Facets, e: int, px: float, py: float) -> bool:
     return in_circle(xy[a], xy[a + 1], xy[b], xy[b + 1], xy[c], xy[c + 1], px, py) > 0.0
 
 
+@inlined
+def _span(xy: Floats, a: int, b: int) -> float:
+    return abs(xy[a] - xy[b]) + abs(xy[a + 1] - xy[b + 1])
+
+
 @kernel
 def _natural_value(
     facets: Facets, fixed: Bytes, z: Floats, t: int, px: float, py: float, stack: Ints
@@ -39,6 +44,8 @@ def _natural_value(
         waiting -= 1
         e = entry = stack[waiting]
         a, b, c = 2 * corners[e], 2 * corners[next_halfedge(e)], 2 * corners[previous_halfedge(e)]
+        if _span(xy, b, c) < _span(xy, a, b):  # offsets from afar would blur a short side
+            a, b, c = b, c, a
         ux, uy = xy[b] - xy[a], xy[b + 1] - xy[a + 1]
         vx, vy = xy[c] - xy[a], xy[c + 1] - xy[a + 1]
         if ux * vy == uy * vx:
@@ -55,11 +62,17 @@ def _natural_value(
                 waiting += is_inner
             ex, ey = 0.5 * (ax + bx), 0.5 * (ay + by)  # a point of the edge's bisector
             if not is_inner:  # the new Voronoi vertex
-                cross = ax * by - ay * bx
-                if cross <= _ON_THE_RIM * ((ax - bx) * (ax - bx) + (ay - by) * (ay - by)):
+                dx, dy = xy[2 * b] - xy[2 * a], xy[2 * b + 1] - xy[2 * a + 1]
+                aa, bb, dd = ax * ax + ay * ay, bx * bx + by * by, dx * dx + dy * dy
+                # Worked from the nearer end and the edge itself, neither of which is blurred.
+                nx, ny, nn = (ax, ay, aa) if aa < bb else (bx, by, bb)
+                cross, gain = nx * dy - ny * dx, dx * (ax + bx) + dy * (ay + by)
+                if cross <= _ON_THE_RIM * dd:
                     return math.nan
-                aa, bb = ax * ax + ay * ay, bx * bx + by * by
-                ex, ey = (by * aa - ay * bb) / (2.0 * cross), (ax * bb - bx * aa) / (2.0 * cross)
+                ex, ey = (
+                    (dy * nn - ny * gain) / (2.0 * cross),
+                    (nx * gain - dx * nn) / (2.0 * cross),
+                )
             from_a = ex * (oy - 0.5 * ay) - ey * (ox - 0.5 * ax)
             from_b = ey * (ox - 0.5 * bx) - ex * (oy - 0.5 * by)
             total += from_a + from_b

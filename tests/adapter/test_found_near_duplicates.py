@@ -80,3 +80,13 @@ def test_spaces_between_boundary_samples_are_not_offered_as_gaps():
         layer([(0, 30), (100, 60)]), layer([shapely.box(0, 0, 100, 100)]), whole_circle=True
     )
     assert found.radius.tolist() == pytest.approx([50], rel=1e-3)
+
+
+def test_natural_neighbours_do_not_depend_on_how_few_floats_part_two_points():
+    xy, probes = scattered(12) - 50, uniform(500, 1, 100) - 50
+    heights = []
+    for gap in (2.0**-55, 2.0**-30):
+        points = np.vstack([xy, (0.1, 0.1), (0.1 + gap, 0.1 + 2 * gap)])
+        tin = surface(points, np.append(np.zeros(len(xy) + 1), 1.0))
+        heights.append(tin.heights(probes, method="natural"))
+    np.testing.assert_allclose(*heights, atol=1e-6)
