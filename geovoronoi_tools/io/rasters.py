@@ -35,6 +35,8 @@ RASTER_SUFFIXES = (
     ".dt2",
 )
 NODATA = -9999.0
+# A forked process inherits GDAL's thread pool without its threads, and would wait for ever.
+_FIRST_PROCESS = os.getpid()
 
 # By default GDAL keeps tiles until they fill 5% of the machine's memory.
 _CACHE_BYTES = 32 * 2**20
@@ -143,7 +145,7 @@ def write_geotiff(
         "compress": "deflate",
         "predictor": 3,
         "zlevel": 1,
-        "num_threads": min(thread_count(), _MOST_THREADS),
+        "num_threads": min(thread_count(), _MOST_THREADS) if os.getpid() == _FIRST_PROCESS else 1,
         "bigtiff": "if_safer",
     }
     with (
