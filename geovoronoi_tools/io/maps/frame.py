@@ -138,7 +138,7 @@ class MapFrame:
             warnings.simplefilter("always")
             page = io.BytesIO()  # on a full disk, the PDF writer fails again as it tidies up
             self.figure.savefig(page, format=suffix[1:], dpi=_DOTS_PER_INCH)
-            temporary.write_bytes(page.getbuffer())
+            temporary.write_bytes(page.getvalue())
         messages = {str(warning.message) for warning in caught}
         glyphs = {message for message in messages if message.startswith("Glyph")}
         if glyphs:
