@@ -111,7 +111,7 @@ def _opened(path: Path) -> Iterator[Any]:
                         f"{path} has no band with a position on the map. Georeference it first."
                     )
                 yield raster
-    except rasterio.errors.RasterioError as error:
+    except (rasterio.errors.RasterioError, rasterio.errors.RasterioIOError) as error:
         cause = str(error.__cause__ or error).rstrip(".")
         raise InputError(f"{path} is cut short, damaged, or not a raster: {cause}.") from error
 
