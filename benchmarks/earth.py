@@ -1,5 +1,7 @@
 """The world's airports on the globe, beside the same job taken as planar."""
 
+import warnings
+
 import geopandas
 import numpy as np
 import shapely
@@ -10,6 +12,7 @@ from .harness import Row, best_times, import_peer, scaled, shared_file
 
 
 def run(scale):
+    warnings.simplefilter("ignore", gvt.DataWarning)  # Some airports are at sea, or listed twice.
     countries = geopandas.read_file(shared_file("boundaries/naturalearth_lowres.shp"))
     xy = np.array(
         [(port["lon"], port["lat"]) for port in import_peer("airportsdata").load().values()]

@@ -10,9 +10,11 @@ import shapely
 from ..core.cells import Cells
 from ..core.feedback import stage
 from ..core.hilbert import spatial_order
+from ..core.jit import COMPILE_FROM
 from ..core.methods import build_diagram
 from ..core.points import Array, Box, bounds
 from ..core.ring_sets import Rings, farthest_vertex_distance
+from ..core.star_shapes import star_shaped
 from ..core.threads import in_background
 from .clipping import clip, clip_polygons
 from .globe import Cap, globe_cells, region_cap
@@ -95,6 +97,14 @@ def uncut_cells(
     return Uncut(order, diagram.representative, cells, *moved)
 
 
+def _suspects(rings: Rings, count: int) -> Array:
+    """The polygons that bending may have spoiled."""
+    owner = rings.owner
+    return (np.bincount(owner, ~star_shaped(rings), count) > 0) | (
+        np.bincount(owner, minlength=count) > 1
+    )
+
+
 def nearest_zones(
     xy: Array,
     region: Region,
@@ -110,8 +120,11 @@ def nearest_zones(
     A tile of a larger job wants `only` some zones, in the `frame` that all tiles share.
     """
     with stage(0.0, 0.45):
+        is_large = len(xy) >= COMPILE_FROM
+        prepared = in_background(region.prepare, is_large)
         shared = None if isinstance(space, GroundSpace) else frame
         uncut = uncut_cells(xy, region, space, reach, shared, method)
+        prepared()
     order, representative, cells, rings, source = uncut
     if only is not None:
         rings = rings.select(only[uncut.site_of(rings.owner)])
@@ -120,7 +133,7 @@ def nearest_zones(
         if source is None:
             polygons, changed = clip(rings, len(xy), region, cells.tangled if cells else None)
         else:
-            parts, cut = clip(rings, len(source), region, np.ones(len(source), bool))
+            parts, cut = clip(rings, len(source), region, _suspects(rings, len(source)))
             polygons, changed = merge(parts, source, len(xy)), np.bincount(source, cut, len(xy)) > 0
 
     def farthest() -> Array:

@@ -47,6 +47,10 @@ class Region:
         shapely.prepare(copy)
         return copy
 
+    def prepare(self) -> None:
+        """Do now what the first cut would: for a spare thread."""
+        self.covers(self.rings.coords[:2])
+
     def intersections(self, polygons: Array) -> Array:
         """The part of each valid polygon that is in the region. They may overlap each other."""
         cut = np.where(shapely.intersects(self._prepared, polygons), polygons, EMPTY)

@@ -57,6 +57,8 @@ def _sort_once(points: Array) -> tuple[Array, list[tuple[int, int]]]:
     scale = ((1 << _BITS) - 1) / side
     run_range(_curve_keys, len(points), points, x0, y0, scale, _STEPS, keys, threads=True)
     keys.sort()
+    if len(points) <= _CROWDED:
+        return (keys & _ROW_MASK).astype(np.int32), []
     sampled = keys[::_CROWDED] >> 31
     crowded = np.unique(sampled[1:][sampled[1:] == sampled[:-1]]) << 31
     starts, stops = np.searchsorted(keys, crowded), np.searchsorted(keys, crowded | _ROW_MASK)
@@ -84,6 +86,8 @@ def spatial_order(points: Array) -> Array:
 
 def random_rounds(count: int) -> list[Array]:
     """0 to count - 1 in random rounds. The seed affects the time, never the result."""
+    if count <= _CROWDED:  # too few for any order to be slow
+        return [np.arange(count, dtype=np.int32)]
     random = np.random.default_rng(count)
     rounds: list[Array] = []
     left = np.arange(count, dtype=np.int32)

@@ -144,6 +144,8 @@ def is_compiled(function: Callable[..., Any], size: int) -> bool:
 
 
 def _flat(value: Any, plain: bool) -> Any:
+    if type(value) in (int, float, bool):
+        return value
     if isinstance(value, np.ndarray):
         if not value.flags.c_contiguous:
             raise TypeError("Kernels take contiguous arrays.")
@@ -152,7 +154,7 @@ def _flat(value: Any, plain: bool) -> Any:
             return flat.data  # indexing a memoryview is three times quicker than an array
         return flat if flat.flags.writeable else flat.copy()
     if isinstance(value, tuple):
-        return type(value)(*(_flat(field, plain) for field in value))
+        return type(value)(*[_flat(field, plain) for field in value])
     return value.item() if isinstance(value, np.generic) else value
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from .diagram import VoronoiDiagram, dual_of
 from .expansion import ARENA_SIZE, difference, estimate, plus_product, reset, two_products
-from .jit import Bytes, Floats, Ints, kernel, new_floats, run_range
+from .jit import Floats, Ints, kernel, new_floats, run_range
 from .lifting import regular_triangulation
 from .points import Array, Box, bounds, offsets_of, ranges
 from .ring_sets import Rings
@@ -106,25 +106,3 @@ def cell_rings(diagram: VoronoiDiagram, chosen: Array) -> Rings:
     edges, offsets = ranges(diagram.cell_start[chosen], sizes), offsets_of(sizes)
     edges[offsets[1:] - 1] = edges[offsets[:-1]]
     return Rings(diagram.vertices.take(diagram.origin[edges], axis=0), offsets, chosen)
-
-
-@kernel
-def _fill_star_shaped(start: int, stop: int, coords: Floats, offsets: Ints, out: Bytes) -> None:
-    for ring in range(start, stop):
-        first, last, x, y = offsets[ring], offsets[ring + 1] - 1, 0.0, 0.0
-        for v in range(first, last):
-            x, y = x + coords[2 * v], y + coords[2 * v + 1]
-        x, y, turns, is_ahead = x / (last - first), y / (last - first), 0, True
-        for v in range(first, last):
-            ay, by = coords[2 * v + 1] - y, coords[2 * v + 3] - y
-            left, right = (coords[2 * v] - x) * by, (coords[2 * v + 2] - x) * ay
-            is_ahead = is_ahead and left - right > 1e-14 * (abs(left) + abs(right))
-            turns += ay < 0.0 <= by
-        out[ring] = is_ahead and turns == 1
-
-
-def star_shaped(rings: Rings) -> Array:
-    """Which rings surely go once round their mean, always to the left, and so are valid."""
-    out = np.empty(len(rings.owner), bool)
-    run_range(_fill_star_shaped, len(out), rings.coords, rings.offsets, out, item_size=0.3)
-    return out

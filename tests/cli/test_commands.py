@@ -54,6 +54,18 @@ def test_the_demo_writes_zones_a_map_and_a_summary(sample_data):
     assert Path("out/zones.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_the_demo_never_waits_for_the_compiler(sample_data, monkeypatch):
+    monkeypatch.delenv("GEOVORONOI_JIT", raising=False)
+    words = ["service-areas", sample_data / "airports.csv", "-o", "zones.gpkg"]
+    words += ["--area", sample_data / "greece.geojson", "--demand", sample_data / "towns.csv"]
+    done = subprocess.run(
+        [PROGRAM[0], "-X", "importtime", *PROGRAM[1:], *words], capture_output=True, text=True
+    )
+    assert done.returncode == 0
+    assert " shapely\n" in done.stderr
+    assert " numba\n" not in done.stderr
+
+
 def test_zones_merge_by_a_column_and_sum_demand():
     demand = "--demand homes.csv --demand-crs EPSG:3035 --demand-weight people"
     run(f"{ZONES} --by brand {demand} -o zones.fgb --plot zones.svg")

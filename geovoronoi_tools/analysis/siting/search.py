@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.feedback import report, stage
+from ...core.jit import COMPILE_FROM
 from ...core.points import Array, bounds
+from ...core.threads import in_background
 from ..cells import uncut_cells
 from ..study_area import Region
 from .candidates import Candidates, are_peaks, corners_of, joined, on_cells, on_land, without_seams
@@ -42,8 +44,10 @@ class Search:
     ) -> None:
         self.network, self.land, self.market, self.spacing = network, land, market, spacing
         self.space, self.picks = network.space, list[Pick]()
+        prepared = in_background(land.prepare, network.count >= COMPILE_FROM)
         with stage(0.0, 0.8):
             cells = uncut_cells(network.xy, network.extent, self.space, frame=network.frame)
+        prepared()
         sites = network.xy[cells.site_of(cells.rings.owner)]
         self.corners, self.pinches = corners_of(land), Pinches(land)
         self._by_x = np.argsort(self.corners.xy[:, 0])

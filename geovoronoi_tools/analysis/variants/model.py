@@ -12,9 +12,9 @@ from ...core.errors import InputError
 from ...core.feedback import stage
 from ...core.hilbert import spatial_order
 from ...core.points import Array, Box
-from ...core.power import star_shaped
 from ...core.reach import unit_circle
 from ...core.ring_sets import Rings
+from ...core.star_shapes import star_shaped
 from ...core.triangulation import first_at_position
 from ..cells import Zones, cell_frame
 from ..clipping import assemble, clip

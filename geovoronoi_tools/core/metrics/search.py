@@ -159,7 +159,7 @@ class MetricIndex:
             found,
             distances,
             threads=True,
-            item_size=k,
+            item_size=1 + k / 8,
         )
         return found, distances
 
