@@ -31,7 +31,10 @@ def command(tmp_path, monkeypatch):
         ("tin in -o a.tif --method cubic --plot a.png", "--method or --plot"),
         ("tin in/*.parquet -o a.tif --breaklines b.gpkg --layer a", "--breaklines or --layer"),
         ("tin in/0.parquet -o a.vrt --max-edge 5 --max-edge-mode rim", "--max-edge-mode"),
-        ("service-areas in -o a --weight h --id n --demand d.csv", "--demand or --site-id or --weight"),
+        (
+            "service-areas in -o a --weight h --id n --demand d.csv",
+            "--demand or --site-id or --weight",
+        ),
         ("service-areas in/0.parquet -o a --workers 2 --districts", "--districts"),
     ],
 )
