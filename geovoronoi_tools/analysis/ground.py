@@ -95,12 +95,6 @@ class LocalPlane:
         self.reach = math.acos(max(-1.0, min(1.0, float((vectors @ center).min()))))
         self.warned = False
 
-    @property
-    def proj_text(self) -> str:
-        """The same projection for PROJ, less the datum or ellipsoid."""
-        lon, lat = self.degrees
-        return f"+proj=stere +lat_0={lat:.4f} +lon_0={lon:.4f} +k=1 +x_0=0 +y_0=0 +units=m"
-
     def warn_if_distorted(self) -> None:
         if self.reach > _WIDEST_PLANE:
             raise InputError(

@@ -76,12 +76,6 @@ def hint_for(locator: Locator, qx: float, qy: float) -> int:
 
 
 @kernel
-def nearest_node(locator: Locator, qx: float, qy: float) -> int:
-    """The lowest-level node nearest to q."""
-    return _walk_from(locator, hint_for(locator, qx, qy), qx, qy)
-
-
-@kernel
 def _fill_hints(start: int, stop: int, locator: Locator) -> None:
     site = NONE
     for square in range(start, stop):
