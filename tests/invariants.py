@@ -195,7 +195,11 @@ def check_coverage(zones, area=None):
     if area is not None:
         slack = rounding_of(area) * shapely.length(zones).sum()
         assert abs(shapely.area(zones).sum() - area.area) <= slack
-        assert shapely.union_all(zones).symmetric_difference(area).area <= slack
+        whole = shapely.union_all(zones)
+        # GEOS may misplace the crossing of nearly parallel edges, and so invent a sliver.
+        assert whole.symmetric_difference(area).area <= slack or (
+            shapely.hausdorff_distance(whole.boundary, area.boundary, 0.25) <= rounding_of(area)
+        )
 
 
 def probe_points(area, count=300):

@@ -63,6 +63,13 @@ def assemble(pieces: list[Rings], count: int, *, strict: bool = True) -> Array |
     return gather(parts, owner[shells], count)
 
 
+def _has_touching_hole(polygons: Array) -> bool:
+    """Rounding a crossing may move an edge onto a hole's corner, where the neighbour has none."""
+    parts = shapely.get_parts(polygons)
+    holed = parts[shapely.get_num_interior_rings(parts) > 0]
+    return not shapely.is_simple(shapely.boundary(holed)).all()
+
+
 def _traced(
     rings: Rings, inside: Array, near: Array, region: Region, cut: Cut, polygons: Array
 ) -> Clipped | None:
@@ -78,6 +85,8 @@ def _traced(
     intact = rings.select(np.flatnonzero(changed[rings.owner] & inside & ~cut.crossed))
     rebuilt = assemble([cut.loops, whole, intact], len(polygons))
     if rebuilt is None or not shapely.is_valid(rebuilt[changed]).all():
+        return None
+    if _has_touching_hole(rebuilt[np.unique(whole.owner)]):
         return None
     return Clipped(rebuilt[changed], changed)
 

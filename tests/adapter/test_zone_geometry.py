@@ -118,6 +118,11 @@ def test_capped_zones_and_uncovered_land_tile_the_area(xy, move, reach):
     assert zones["max_dist"].max(skipna=True) <= reach + rounding_of(area) or zones.is_empty.all()
 
 
+def test_a_lake_may_touch_an_edge_once_that_is_rounded():
+    xy, area = np.array([(4, 0), (6, 6), (3, 1), (1, 0)], float), AREAS["hole_is_a_cell"]
+    check_zones(xy, shapes(zones_of(xy, area)), area)
+
+
 def test_a_turned_comb_that_lies_along_many_edges_is_tiled():
     def move(xy):
         return rotated(xy, 45) * 1000 + (0.1, -0.7)

@@ -20,10 +20,14 @@ def square(half_side):
     return box(2 - half_side, 2 - half_side, 2 + half_side, 2 + half_side)
 
 
-def check_clip(tiles, area):
+def check_clip(tiles, area, move=None):
+    # Taken before the move: GEOS can lose a whole face where edges nearly coincide.
+    expected = shapely.area(shapely.intersection(tiles, area))
+    if move is not None:
+        expected *= shapely.transform(box(0, 0, 8, 8), move).area / 64
+        tiles, area = shapely.transform(tiles, move), shapely.transform(area, move)
     pieces = clip(rings_from(tiles), len(tiles), Region(area)).polygons
     check_coverage(pieces, area)
-    expected = shapely.area(shapely.intersection(tiles, area))
     slack = rounding_of(shapely.multipolygons(tiles)) * area.length
     np.testing.assert_allclose(shapely.area(pieces), expected, rtol=0, atol=slack)
 
@@ -58,4 +62,4 @@ def test_random_pixel_islands_that_touch_at_corners(seed, move):
     rng = np.random.default_rng(seed)
     corners = rng.permutation(grid(12))[:80] / 2 + rng.choice([0, 0.125], 2)
     area = shapely.union_all(box(*corners.T, *(corners + 0.5).T))
-    check_clip(shapely.transform(TILES, move), shapely.transform(area, move))
+    check_clip(TILES, area, move)
