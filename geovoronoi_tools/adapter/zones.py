@@ -11,8 +11,22 @@ import pandas as pd
 from ..analysis import service_areas as analysis
 from ..analysis.variants.choice import Distance
 from ..core.feedback import Progress, listening, stage
-from .tables import as_table, optional_table
+from .tables import Table, as_table, optional_table
 from .workspace import Workspace
+
+
+def _distance(
+    sites: Table,
+    work: Workspace,
+    weight: Any,
+    weighting: str,
+    metric: str | float,
+    rotation: float,
+    tolerance: float | str | None,
+) -> Distance:
+    weights = sites.numbers(weight, "weight")
+    length = work.optional_length(tolerance, "tolerance")
+    return Distance(weights, weighting, metric, rotation, length)
 
 
 def service_areas(
@@ -86,13 +100,7 @@ def service_areas(
         rules = analysis.ZoneRules(
             districts=districts,
             islands=islands,
-            distance=Distance(
-                table.numbers(weight, "weight"),
-                weighting,
-                metric,
-                rotation,
-                work.optional_length(tolerance, "tolerance"),
-            ),
+            distance=_distance(table, work, weight, weighting, metric, rotation, tolerance),
             max_distance=work.optional_length(max_distance, "max_distance"),
             duplicates=duplicates,
             method=method,
@@ -147,13 +155,7 @@ def uncovered_land(
         rules = analysis.ZoneRules(
             districts=districts,
             islands=islands,
-            distance=Distance(
-                table.numbers(weight, "weight"),
-                weighting,
-                metric,
-                rotation,
-                work.optional_length(tolerance, "tolerance"),
-            ),
+            distance=_distance(table, work, weight, weighting, metric, rotation, tolerance),
             max_distance=work.optional_length(max_distance, "max_distance"),
             duplicate_tolerance=work.length(
                 duplicate_tolerance, "duplicate_tolerance", zero_allowed=True
