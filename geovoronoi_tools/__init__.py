@@ -47,12 +47,12 @@ if TYPE_CHECKING:
     from .analysis.roads.tags import Travel as Travel
     from .analysis.siting.gaps import Ranking as Ranking
     from .analysis.siting.gaps import SitingMode as SitingMode
-    from .analysis.terrain.build import HeightDuplicates as HeightDuplicates
-    from .analysis.terrain.build import MaxEdgeMode as MaxEdgeMode
+    from .analysis.terrain.building.build import HeightDuplicates as HeightDuplicates
+    from .analysis.terrain.building.build import MaxEdgeMode as MaxEdgeMode
+    from .analysis.terrain.building.voids import Voids as Voids
+    from .analysis.terrain.products.volumes import CutFill as CutFill
+    from .analysis.terrain.products.volumes import Volume as Volume
     from .analysis.terrain.terrain import Outside as Outside
-    from .analysis.terrain.voids import Voids as Voids
-    from .analysis.terrain.volumes import CutFill as CutFill
-    from .analysis.terrain.volumes import Volume as Volume
     from .analysis.zones.territories import Islands as Islands
     from .analysis.zones.zone_rules import SiteDuplicates as SiteDuplicates
     from .cluster.raster import RasterRun as RasterRun
@@ -86,7 +86,7 @@ _HOMES = {
     "Roads": "adapter.roads.network",
     "Tin": "adapter.tin",
     "CadLayers": "io.drawings.drawing",
-    "Voids": "analysis.terrain.voids",
+    "Voids": "analysis.terrain.building.voids",
     "Cancelled": "core.errors",
     "DataWarning": "core.errors",
     "InputError": "core.errors",
@@ -117,13 +117,13 @@ _HOMES = {
     "Column": "adapter.argument_types",
     "Construction": "core.constructions.methods",
     "Coordinates": "core.arrays.array_types",
-    "CutFill": "analysis.terrain.volumes",
+    "CutFill": "analysis.terrain.products.volumes",
     "DaskClient": "cluster.running",
     "Duration": "analysis.inputs.durations",
     "Files": "cluster.sources",
     "GraphKind": "core.proximity.proximity_graphs",
     "Grid": "analysis.inputs.raster_grid",
-    "HeightDuplicates": "analysis.terrain.build",
+    "HeightDuplicates": "analysis.terrain.building.build",
     "Heights": "adapter.argument_types",
     "Indices": "core.arrays.array_types",
     "Integer": "core.arrays.array_types",
@@ -131,7 +131,7 @@ _HOMES = {
     "Islands": "analysis.zones.territories",
     "LayerLike": "adapter.argument_types",
     "Length": "analysis.inputs.lengths",
-    "MaxEdgeMode": "analysis.terrain.build",
+    "MaxEdgeMode": "analysis.terrain.building.build",
     "Metric": "analysis.models.choice",
     "Number": "core.arrays.array_types",
     "Numbers": "core.arrays.array_types",
@@ -150,7 +150,7 @@ _HOMES = {
     "TiledHeightDuplicates": "cluster.raster",
     "Travel": "analysis.roads.tags",
     "Values": "adapter.argument_types",
-    "Volume": "analysis.terrain.volumes",
+    "Volume": "analysis.terrain.products.volumes",
     "Weighting": "analysis.models.weighted",
     "ZonesRun": "cluster.zones",
 }

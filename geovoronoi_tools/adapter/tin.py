@@ -12,13 +12,14 @@ from pyproj import CRS
 
 from ..analysis.inputs.lengths import Length
 from ..analysis.inputs.raster_grid import Grid
-from ..analysis.terrain import drape, volumes
-from ..analysis.terrain.build import HeightDuplicates, MaxEdgeMode, TinRules
-from ..analysis.terrain.contours import contour_lines
+from ..analysis.terrain import drape
+from ..analysis.terrain.building.build import HeightDuplicates, MaxEdgeMode, TinRules
+from ..analysis.terrain.building.voids import Voids
 from ..analysis.terrain.faces import used_faces
-from ..analysis.terrain.slopes import sloped_triangles
+from ..analysis.terrain.products import volumes
+from ..analysis.terrain.products.contours import contour_lines
+from ..analysis.terrain.products.slopes import sloped_triangles
 from ..analysis.terrain.terrain import Outside
-from ..analysis.terrain.voids import Voids
 from ..core.arrays.array_types import Number, Numbers
 from ..core.arrays.points import Array, Box
 from ..core.errors import InputError

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 from pyproj import CRS
 
+from ..analysis.terrain.building.voids import Coverage
 from ..analysis.terrain.faces import triangles_of
 from ..analysis.terrain.frame import UNSTATED, SurfaceFrame
-from ..analysis.terrain.voids import Coverage
 from ..core.arrays.points import Array
 from ..core.errors import InputError, option
 from ..io.common.suffixes import LIDAR_SUFFIXES

@@ -15,21 +15,21 @@ import typer
 
 from ..io.common.process_state import stop_freeing
 from ..version import __version__
-from .commands.cad_layers import cad_layers
 from .commands.centerlines import centerlines
-from .commands.contours import contours
 from .commands.delaunay import delaunay
 from .commands.edges import edges
 from .commands.graph import graph
-from .commands.heights import heights
 from .commands.nearest import nearest
 from .commands.other_zones import balanced_areas, farthest_areas, order_k_areas
 from .commands.service_areas import service_areas
 from .commands.siting import choose_sites, enclosing_circle, siting
 from .commands.sweep import sweep
-from .commands.tin import tin
+from .commands.terrain.cad_layers import cad_layers
+from .commands.terrain.contours import contours
+from .commands.terrain.heights import heights
+from .commands.terrain.tin import tin
+from .commands.terrain.volume import volume
 from .commands.travel_bands import travel_bands
-from .commands.volume import volume
 from .console.reporting import reporting
 from .options.groups import expanded
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..adapter.terrain.frames import parse_crs, settled
 from ..analysis.inputs.layers import Layer
+from ..analysis.terrain.building.placeholders import warn_of_placeholders
 from ..analysis.terrain.frame import Settled, same_unit
-from ..analysis.terrain.placeholders import warn_of_placeholders
 from ..core.arrays.points import Array
 from ..core.errors import InputError, option
 from ..core.feedback import warn

@@ -12,7 +12,7 @@ from ..analysis.geometry.polygons import repair
 from ..analysis.inputs.raster_grid import Grid, Window
 from ..analysis.inputs.study_area import Region
 from ..analysis.spaces.space import Space
-from ..analysis.terrain.build import heights_at_vertices
+from ..analysis.terrain.building.build import heights_at_vertices
 from ..analysis.terrain.cropping import cut_surface
 from ..analysis.terrain.frame import SurfaceFrame
 from ..analysis.terrain.terrain import Terrain

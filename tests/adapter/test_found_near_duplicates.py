@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import geovoronoi_tools as gvt
-from geovoronoi_tools.analysis.terrain.build import mesh_points
+from geovoronoi_tools.analysis.terrain.building.build import mesh_points
 from invariants import check_coverage, probe_points
 from layers import layer, shapes
 from layouts import uniform

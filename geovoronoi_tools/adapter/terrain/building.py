@@ -9,11 +9,11 @@ import numpy as np
 from pyproj import CRS
 
 from ...analysis.inputs.results import Result
-from ...analysis.terrain import validation
-from ...analysis.terrain.build import TinRules, build_terrain, trim
+from ...analysis.terrain.building.build import TinRules, build_terrain, trim
+from ...analysis.terrain.building.survey import breakline_segments, read_survey
 from ...analysis.terrain.faces import terrain_beside, terrain_from_faces
 from ...analysis.terrain.frame import SurfaceFrame, in_plane, line_scale
-from ...analysis.terrain.survey import breakline_segments, read_survey
+from ...analysis.terrain.products import validation
 from ...analysis.terrain.terrain import Terrain
 from ...core.arrays.points import Array
 from ...core.errors import InputError, option

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import geopandas as gpd
 
+from ...analysis.terrain.building.voids import Coverage
 from ...analysis.terrain.frame import Settled
-from ...analysis.terrain.voids import Coverage
 from ...core.arrays.points import Array
 from ...io.drawings.drawing import drawing_frame, is_drawing, lines_of
 from ...io.drawings.reading import read_drawing

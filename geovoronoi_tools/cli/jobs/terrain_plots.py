@@ -14,9 +14,9 @@ from ...analysis.terrain.frame import unit_of_words
 from ...core.errors import DataWarning
 from ...io.common.column_names import default_label_column
 from ...io.maps.canvas.frame import MapFrame
-from ...io.maps.contours import draw_contours, round_interval
-from ...io.maps.profile import draw_features, draw_profiles
-from ...io.maps.relief import Relief, map_depths, map_heights, usual_range
+from ...io.maps.terrain.contours import draw_contours, round_interval
+from ...io.maps.terrain.profile import draw_features, draw_profiles
+from ...io.maps.terrain.relief import Relief, map_depths, map_heights, usual_range
 from ..console import summary
 from ..options.shared import choice
 

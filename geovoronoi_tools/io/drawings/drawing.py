@@ -13,8 +13,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import shapely
 
+from ...analysis.terrain.building.placeholders import zero_is_astray
 from ...analysis.terrain.frame import SurfaceFrame
-from ...analysis.terrain.placeholders import zero_is_astray
 from ...core.arrays.points import Array
 from ...core.errors import InputError, option
 from ...core.feedback import warn

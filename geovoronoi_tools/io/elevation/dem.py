@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...analysis.terrain.building.placeholders import placeholder_in
+from ...analysis.terrain.building.voids import Coverage
 from ...analysis.terrain.frame import SurfaceFrame, unit_code, unit_of_words
-from ...analysis.terrain.placeholders import placeholder_in
-from ...analysis.terrain.voids import Coverage
 from ...core.arrays.points import Array
 from ...core.errors import InputError
 from ...core.feedback import report, warn

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ...analysis.terrain.building.voids import Coverage
 from ...analysis.terrain.frame import UNSTATED, SurfaceFrame
-from ...analysis.terrain.voids import Coverage
 from ...core.arrays.points import Array
 
 if TYPE_CHECKING:

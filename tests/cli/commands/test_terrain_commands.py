@@ -15,7 +15,7 @@ from command_line import run
 
 from geovoronoi_tools.analysis.inputs.raster_grid import Grid
 from geovoronoi_tools.cli.jobs import terrain_plots
-from geovoronoi_tools.io.maps.relief import Relief, illumination, usual_range
+from geovoronoi_tools.io.maps.terrain.relief import Relief, illumination, usual_range
 
 RAMP = "ramp.csv --crs EPSG:3035"
 

@@ -36,7 +36,7 @@ class TinContours(Algorithm):
 
     def compute(self, job: Job) -> None:
         from ...bridge.terrain.surfaces import build_tin
-        from ...library.analysis.terrain.contours import contour_lines
+        from ...library.analysis.terrain.products.contours import contour_lines
         from ...library.core.feedback import stage
 
         levels = job["LEVELS"]

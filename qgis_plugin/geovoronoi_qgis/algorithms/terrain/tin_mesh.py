@@ -42,7 +42,7 @@ class TinMesh(Algorithm):
 
     def compute(self, job: Job) -> None:
         from ...bridge.terrain.surfaces import build_tin
-        from ...library.analysis.terrain.slopes import sloped_triangles
+        from ...library.analysis.terrain.products.slopes import sloped_triangles
         from ...library.core.feedback import stage
 
         tin, path = build_tin(job, 0.0, 0.5), job["OUTPUT"]

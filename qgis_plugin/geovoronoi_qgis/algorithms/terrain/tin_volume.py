@@ -53,7 +53,7 @@ class TinVolume(Algorithm):
 
         from ...bridge.terrain.surfaces import build_tin, given_sources
         from ...library.analysis.inputs.results import Result
-        from ...library.analysis.terrain import volumes
+        from ...library.analysis.terrain.products import volumes
         from ...library.core.errors import InputError
         from ...library.core.feedback import stage
 

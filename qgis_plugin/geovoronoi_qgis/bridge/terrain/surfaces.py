@@ -13,11 +13,11 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ...library.analysis.inputs.layers import Layer
 from ...library.analysis.inputs.results import Result
 from ...library.analysis.spaces.reprojection import move_vertices
-from ...library.analysis.terrain import validation
-from ...library.analysis.terrain.build import TinRules, build_terrain, trim
+from ...library.analysis.terrain.building.build import TinRules, build_terrain, trim
+from ...library.analysis.terrain.building.survey import Survey, breakline_segments, read_survey
 from ...library.analysis.terrain.faces import terrain_beside, terrain_from_faces, used_faces
 from ...library.analysis.terrain.frame import SurfaceFrame, in_plane, line_scale
-from ...library.analysis.terrain.survey import Survey, breakline_segments, read_survey
+from ...library.analysis.terrain.products import validation
 from ...library.analysis.terrain.terrain import Terrain
 from ...library.core.arrays.points import Array
 from ...library.core.errors import InputError

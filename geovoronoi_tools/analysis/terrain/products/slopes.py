@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..graphs.delaunay_triangles import raised_triangles
-from ..inputs.results import Result
-from .terrain import Terrain
+from ...graphs.delaunay_triangles import raised_triangles
+from ...inputs.results import Result
+from ..terrain import Terrain
 
 
 def sloped_triangles(terrain: Terrain) -> Result:

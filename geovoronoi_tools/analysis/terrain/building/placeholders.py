@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.arrays.points import Array
-from ...core.errors import option
-from ...core.feedback import warn
+from ....core.arrays.points import Array
+from ....core.errors import option
+from ....core.feedback import warn
 
 _USUAL = (999.99, 9999, 9999.9, 9999.99, 9999.999, 32767, 32768, 65535, 99999, 999999, 9999999)
 _ABSURD = 1e30

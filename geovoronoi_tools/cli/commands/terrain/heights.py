@@ -5,12 +5,12 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from ...io.common.source import Source
-from ..console import summary
-from ..console.reporting import reporting
-from ..options import shared
-from ..options.groups import Input
-from ..options.surface_options import Method, OutsideRule, SurfaceOptions, SurfaceSource
+from ....io.common.source import Source
+from ...console import summary
+from ...console.reporting import reporting
+from ...options import shared
+from ...options.groups import Input
+from ...options.surface_options import Method, OutsideRule, SurfaceOptions, SurfaceSource
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -39,11 +39,11 @@ def heights(
 
         import shapely
 
-        from ...analysis.terrain.terrain import OUTSIDE
-        from ...core.errors import DataWarning, InputError, require_choice
-        from ...core.surfaces.field import METHODS
-        from ...io.common.output import same_file
-        from ..jobs import files, surface_input
+        from ....analysis.terrain.terrain import OUTSIDE
+        from ....core.errors import DataWarning, InputError, require_choice
+        from ....core.surfaces.field import METHODS
+        from ....io.common.output import same_file
+        from ...jobs import files, surface_input
 
         require_choice("method", method, METHODS)
         require_choice("outside", outside, OUTSIDE)
@@ -82,7 +82,7 @@ def heights(
             files.write(_with_line_numbers(stations), profile_target, notes, overwrite)
         if plot is not None:
             reporter.step("Drawing the map")
-            from ..jobs.terrain_plots import plot_heights
+            from ...jobs.terrain_plots import plot_heights
 
             page = plot_heights(model, shapes, stations, label, title, method=shared.choice(method))
             files.save_map(page, plot, notes, overwrite)
@@ -91,7 +91,7 @@ def heights(
 
 def _with_line_numbers(stations: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """Files hold no index, and lines need not have a column that tells them apart."""
-    from ...io.common.column_names import distinct_names
+    from ....io.common.column_names import distinct_names
 
     return stations.reset_index(names=distinct_names(["line"], reserved=stations.columns))
 

@@ -8,25 +8,25 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from ...core.arrays.hilbert import spatial_order
-from ...core.arrays.points import Array, rounding_at
-from ...core.constructions.noding import height_along, position_along, split_at_crossings
-from ...core.errors import InputError, option, require_choice
-from ...core.feedback import stage, warn
-from ...core.jit import job_of_size
-from ...core.surfaces.field import Field
-from ...core.surfaces.surface import Surface
-from ...core.surfaces.trimming import peel_rim, without_long_edges
-from ...core.triangulations.constraints import constrain
-from ...core.triangulations.flips import FREE
-from ...core.triangulations.triangulation import triangulate_in_order
-from ..inputs.layers import Layer
-from ..inputs.study_area import whole_region
-from ..spaces.space import Space
-from .cropping import cut_surface, region_in_plane
+from ....core.arrays.hilbert import spatial_order
+from ....core.arrays.points import Array, rounding_at
+from ....core.constructions.noding import height_along, position_along, split_at_crossings
+from ....core.errors import InputError, option, require_choice
+from ....core.feedback import stage, warn
+from ....core.jit import job_of_size
+from ....core.surfaces.field import Field
+from ....core.surfaces.surface import Surface
+from ....core.surfaces.trimming import peel_rim, without_long_edges
+from ....core.triangulations.constraints import constrain
+from ....core.triangulations.flips import FREE
+from ....core.triangulations.triangulation import triangulate_in_order
+from ...inputs.layers import Layer
+from ...inputs.study_area import whole_region
+from ...spaces.space import Space
+from ..cropping import cut_surface, region_in_plane
+from ..terrain import Terrain, on_or_near
 from .following import cut_at_edges
 from .survey import Survey
-from .terrain import Terrain, on_or_near
 from .voids import VOIDS, Coverage, without_voids
 
 HeightDuplicates = Literal["mean", "min", "max", "first", "error"]

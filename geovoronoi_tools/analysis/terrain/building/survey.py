@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ...core.arrays.points import Array, as_points
-from ...core.errors import InputError, option
-from ...core.feedback import warn
-from ..geometry.polygons import single_parts
-from ..inputs.layers import Layer
-from ..spaces.space import Space
+from ....core.arrays.points import Array, as_points
+from ....core.errors import InputError, option
+from ....core.feedback import warn
+from ...geometry.polygons import single_parts
+from ...inputs.layers import Layer
+from ...spaces.space import Space
 from .placeholders import warn_of_placeholders, without_zero_lines
 
 

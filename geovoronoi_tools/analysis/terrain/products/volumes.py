@@ -8,19 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from ...core.arrays.points import Array
-from ...core.errors import InputError
-from ...core.feedback import stage, warn
-from ...core.jit import job_of_size
-from ...core.surfaces.field import Field
-from ...core.surfaces.integrals import between, measure
-from ...core.surfaces.surface import Surface
-from ..inputs.layers import Layer
-from ..inputs.lengths import parse_number
-from ..inputs.results import Result
-from ..inputs.study_area import valid_polygons
-from .cropping import region_in_plane, split_triangles
-from .terrain import Terrain, on_or_near
+from ....core.arrays.points import Array
+from ....core.errors import InputError
+from ....core.feedback import stage, warn
+from ....core.jit import job_of_size
+from ....core.surfaces.field import Field
+from ....core.surfaces.integrals import between, measure
+from ....core.surfaces.surface import Surface
+from ...inputs.layers import Layer
+from ...inputs.lengths import parse_number
+from ...inputs.results import Result
+from ...inputs.study_area import valid_polygons
+from ..cropping import region_in_plane, split_triangles
+from ..terrain import Terrain, on_or_near
 
 
 class Volume(NamedTuple):

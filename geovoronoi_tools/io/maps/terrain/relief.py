@@ -11,9 +11,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from numpy.typing import NDArray
 
-from ...analysis.inputs.raster_grid import Grid
-from .canvas.colors import PALE
-from .canvas.frame import MapFrame
+from ....analysis.inputs.raster_grid import Grid
+from ..canvas.colors import PALE
+from ..canvas.frame import MapFrame
 
 _HEIGHT_COLORS = ("#6fa287", "#a9c68f", "#e9e3a8", "#e2b882", "#c48f6f", "#f1e6df")
 _DEPTH_COLORS = ("#2f6db0", "#9cc3e0", "#f7f5f0", "#f0a987", "#c2402f")

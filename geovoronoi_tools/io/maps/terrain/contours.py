@@ -11,8 +11,8 @@ import shapely
 from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 
-from .canvas.drawing import draw_lines, thinning
-from .canvas.frame import MapFrame
+from ..canvas.drawing import draw_lines, thinning
+from ..canvas.frame import MapFrame
 
 _BROWN = "#4d3823"
 _MOST_LEVELS = 20

@@ -11,15 +11,15 @@ import math
 
 import numpy as np
 
-from ...core.arrays.points import Array
-from ...core.errors import InputError
-from ...core.feedback import stage
-from ...core.jit import job_of_size
-from ...core.surfaces.coloring import color_vertices
-from ...core.surfaces.field import Field
-from ...core.triangulations.mesh import NONE
-from .build import mesh_points
-from .terrain import Terrain
+from ....core.arrays.points import Array
+from ....core.errors import InputError
+from ....core.feedback import stage
+from ....core.jit import job_of_size
+from ....core.surfaces.coloring import color_vertices
+from ....core.surfaces.field import Field
+from ....core.triangulations.mesh import NONE
+from ..building.build import mesh_points
+from ..terrain import Terrain
 
 _ONE_BY_ONE_UP_TO = 64
 

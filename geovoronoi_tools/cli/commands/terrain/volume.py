@@ -5,15 +5,15 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from ...io.common.source import Source
-from ..console import summary
-from ..console.reporting import Reporter, reporting
-from ..options import shared
-from ..options.groups import Input, Prefixed
-from ..options.surface_options import SurfaceOptions, SurfaceSource
+from ....io.common.source import Source
+from ...console import summary
+from ...console.reporting import Reporter, reporting
+from ...options import shared
+from ...options.groups import Input, Prefixed
+from ...options.surface_options import SurfaceOptions, SurfaceSource
 
 if TYPE_CHECKING:
-    from ...adapter.tin import Tin
+    from ....adapter.tin import Tin
 
 
 def volume(
@@ -46,8 +46,8 @@ def volume(
     with reporting() as reporter:
         import math
 
-        from ...core.errors import InputError
-        from ..jobs import files, surface_input
+        from ....core.errors import InputError
+        from ...jobs import files, surface_input
 
         if (base is None) == (design is None):
             raise InputError("Give either --base with a level, or --design with another surface.")
@@ -94,7 +94,7 @@ def volume(
             files.write(result, target, notes, overwrite)
         if plot is not None:
             reporter.step("Drawing the map")
-            from ..jobs.terrain_plots import plot_volume
+            from ...jobs.terrain_plots import plot_volume
 
             reference = planned if base is None else base
             page = plot_volume(ground, reference, plots, title)
@@ -105,8 +105,8 @@ def volume(
 def _build_design(
     design: Source, surface: SurfaceOptions, notes: summary.Summary, reporter: Reporter
 ) -> Tin:
-    from ...core.errors import InputError
-    from ..jobs import surface_input
+    from ....core.errors import InputError
+    from ...jobs import surface_input
 
     try:
         return surface_input.build(design, surface, notes, reporter)

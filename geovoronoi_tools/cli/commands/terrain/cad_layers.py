@@ -7,15 +7,15 @@ from typing import Annotated
 
 import typer
 
-from ..console import summary
-from ..console.reporting import reporting
+from ...console import summary
+from ...console.reporting import reporting
 
 
 def cad_layers(drawing: Annotated[Path, typer.Argument(help="A DXF file.")]) -> None:
     """List a drawing's layers, to choose from with --cad-layers."""
     notes = summary.Summary()
     with reporting():
-        from ...adapter.terrain import cad
+        from ....adapter.terrain import cad
 
         table = cad.cad_layers(drawing)
         rows = []

@@ -5,19 +5,19 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
-from ...io.common.source import Source
-from ..console import summary
-from ..console.reporting import Reporter, reporting
-from ..jobs import tiled
-from ..options import shared
-from ..options.groups import Given, Input
-from ..options.surface_options import SURFACE_KINDS, Method, OutsideRule, SurfaceOptions
+from ....io.common.source import Source
+from ...console import summary
+from ...console.reporting import Reporter, reporting
+from ...jobs import tiled
+from ...options import shared
+from ...options.groups import Given, Input
+from ...options.surface_options import SURFACE_KINDS, Method, OutsideRule, SurfaceOptions
 
 if TYPE_CHECKING:
     import geopandas as gpd
 
-    from ...adapter.tin import Tin
-    from ..jobs.files import Target
+    from ....adapter.tin import Tin
+    from ...jobs.files import Target
 
 _RESIDUALS_LISTED = 5
 
@@ -65,8 +65,8 @@ def tin(
         return
     notes = summary.Summary()
     with reporting() as reporter:
-        from ...io.elevation.rasters import read_grid
-        from ..jobs import files, surface_input
+        from ....io.elevation.rasters import read_grid
+        from ...jobs import files, surface_input
 
         raster = _RasterOptions(cell_size, method, outside, align_to)
         is_raster = _check_options(output, raster, has_residuals=residuals is not None)
@@ -106,7 +106,7 @@ def tin(
             files.write(errors, errors_target, notes, overwrite)
         if plot is not None:
             reporter.step("Drawing the map")
-            from ..jobs.terrain_plots import plot_surface
+            from ...jobs.terrain_plots import plot_surface
 
             page = plot_surface(model, title, method=method)
             files.save_map(page, plot, notes, overwrite)
@@ -115,14 +115,14 @@ def tin(
 
 def _check_options(output: Path, raster: _RasterOptions, *, has_residuals: bool) -> bool:
     """Refuse options that do not suit the output. Returns whether that is a raster."""
-    from ...analysis.inputs.lengths import parse_length
-    from ...analysis.terrain.terrain import OUTSIDE
-    from ...core.errors import InputError, require_choice
-    from ...core.surfaces.field import METHODS
-    from ...io.common.output import require_suffix
-    from ...io.elevation.raster_kinds import GEOTIFF_SUFFIXES
-    from ...io.meshes import WRITABLE_SUFFIXES
-    from ...io.vector.writing import LAYER_SUFFIXES
+    from ....analysis.inputs.lengths import parse_length
+    from ....analysis.terrain.terrain import OUTSIDE
+    from ....core.errors import InputError, require_choice
+    from ....core.surfaces.field import METHODS
+    from ....io.common.output import require_suffix
+    from ....io.elevation.raster_kinds import GEOTIFF_SUFFIXES
+    from ....io.meshes import WRITABLE_SUFFIXES
+    from ....io.vector.writing import LAYER_SUFFIXES
 
     cell_size, method, outside, align_to = raster
     suffix = require_suffix(output, (*GEOTIFF_SUFFIXES, *WRITABLE_SUFFIXES, *LAYER_SUFFIXES))
@@ -146,10 +146,10 @@ def _layer_targets(
     output: Path, output_layer: str | None, residuals: Path | None
 ) -> tuple[Target | None, Target | None]:
     """Where the triangles go, if they are the output, and where the residuals go."""
-    from ...core.errors import InputError
-    from ...io.common.output import same_file
-    from ...io.vector.writing import LAYER_SUFFIXES
-    from ..jobs.files import Target
+    from ....core.errors import InputError
+    from ....io.common.output import same_file
+    from ....io.vector.writing import LAYER_SUFFIXES
+    from ...jobs.files import Target
 
     suffix = output.suffix.lower()
     target = Target(output, output_layer) if suffix in LAYER_SUFFIXES else None
@@ -188,8 +188,8 @@ def _refuse_absurd_raster(points: gpd.GeoDataFrame, cell_size: str) -> None:
     """Where the points are worked on as they are, their extent gives the raster's size."""
     import numpy as np
 
-    from ...analysis.inputs.lengths import parse_length
-    from ...analysis.inputs.raster_grid import grid_over
+    from ....analysis.inputs.lengths import parse_length
+    from ....analysis.inputs.raster_grid import grid_over
 
     crs = points.crs
     if crs is not None and (not crs.is_projected or "Pseudo" in crs.to_wkt()):

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.arrays.points import Array
-from ...core.constructions.duplicates import holders_within
-from ...core.constructions.noding import height_along, position_along
-from ...core.feedback import warn
-from ...core.surfaces.field import Field
-from ...core.surfaces.locate import locate
-from ...core.surfaces.surface import Surface
-from ..spaces.space import Space
-from .drape import with_crossings
+from ....core.arrays.points import Array
+from ....core.constructions.duplicates import holders_within
+from ....core.constructions.noding import height_along, position_along
+from ....core.feedback import warn
+from ....core.surfaces.field import Field
+from ....core.surfaces.locate import locate
+from ....core.surfaces.surface import Surface
+from ...spaces.space import Space
+from ..drape import with_crossings
 
 _MOST_EDGES_PASSED = 4
 _NOTABLE = 0.01  # of the range of heights

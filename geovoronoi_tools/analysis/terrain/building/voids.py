@@ -6,13 +6,13 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from ...core.arrays.points import Array
-from ...core.errors import InputError, option
-from ...core.feedback import warn
-from ...core.surfaces.surface import Surface
-from ...core.surfaces.trimming import reached_from
-from ...core.triangulations.mesh import NONE
-from ..spaces.space import Space
+from ....core.arrays.points import Array
+from ....core.errors import InputError, option
+from ....core.feedback import warn
+from ....core.surfaces.surface import Surface
+from ....core.surfaces.trimming import reached_from
+from ....core.triangulations.mesh import NONE
+from ...spaces.space import Space
 
 Voids = Literal["bridge", "open"]
 VOIDS: tuple[Voids, ...] = get_args(Voids)

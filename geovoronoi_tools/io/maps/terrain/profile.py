@@ -8,10 +8,10 @@ import pandas as pd
 import shapely
 from matplotlib.patheffects import withStroke
 
-from .canvas.colors import GRAY, INK, PALE
-from .canvas.drawing import draw_lines, draw_points, draw_polygons, draw_sites, thinning
-from .canvas.frame import MapFrame, shorten
-from .canvas.labels import MAX_LABELS, place_labels
+from ..canvas.colors import GRAY, INK, PALE
+from ..canvas.drawing import draw_lines, draw_points, draw_polygons, draw_sites, thinning
+from ..canvas.frame import MapFrame, shorten
+from ..canvas.labels import MAX_LABELS, place_labels
 
 _LINE_COLORS = ("#c2262e", "#1f5fbf", "#7b2fa3", "#00786b", "#d96b00", INK)
 _LONGEST_NAME = 24

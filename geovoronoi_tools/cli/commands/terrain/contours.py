@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Annotated
 
-from ..console import summary
-from ..console.reporting import reporting
-from ..jobs.outputs import Outputs
-from ..options import shared
-from ..options.surface_options import SurfaceOptions, SurfaceSource
+from ...console import summary
+from ...console.reporting import reporting
+from ...jobs.outputs import Outputs
+from ...options import shared
+from ...options.surface_options import SurfaceOptions, SurfaceSource
 
 
 def contours(
@@ -30,8 +30,8 @@ def contours(
     with reporting() as reporter:
         import math
 
-        from ...core.errors import InputError
-        from ..jobs import files, surface_input
+        from ....core.errors import InputError
+        from ...jobs import files, surface_input
 
         if interval is not None and levels is not None:
             raise InputError("Give either --interval, such as 10, or --levels, such as 100,150.")
@@ -61,7 +61,7 @@ def contours(
         surface_input.write_result(model, lines, target or outputs.output, notes, outputs.overwrite)
         if outputs.plot is not None:
             reporter.step("Drawing the map")
-            from ..jobs.terrain_plots import plot_contours
+            from ...jobs.terrain_plots import plot_contours
 
             if interval is None and chosen is None and found.nunique() > 1:
                 interval = float(found.drop_duplicates().sort_values().diff().min())

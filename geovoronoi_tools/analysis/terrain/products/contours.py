@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...core.arrays.points import Array, offsets_of
-from ...core.errors import InputError
-from ...core.feedback import report, stage, warn
-from ...core.jit import job_of_size
-from ...core.surfaces.isolines import trace_level
-from ..inputs.lengths import parse_number
-from ..inputs.raster_grid import round_step
-from ..inputs.results import Result
-from .terrain import Terrain
+from ....core.arrays.points import Array, offsets_of
+from ....core.errors import InputError
+from ....core.feedback import report, stage, warn
+from ....core.jit import job_of_size
+from ....core.surfaces.isolines import trace_level
+from ...inputs.lengths import parse_number
+from ...inputs.raster_grid import round_step
+from ...inputs.results import Result
+from ..terrain import Terrain
 
 MOST_LEVELS = 100_000
 MOST_PIECES = 200_000_000
