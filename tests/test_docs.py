@@ -113,7 +113,7 @@ def test_the_manual_has_every_command_and_names_only_real_options():
         row = re.search(rf"^\| \[`{name}[ `].*", text, re.M)
         assert row, name
         assert options_in(row[0]) <= options_of(command), name
-    real = {"--help", "--version"}.union(*map(options_of, COMMANDS.values()))
+    real = {"--help", "--help-all", "--version"}.union(*map(options_of, COMMANDS.values()))
     assert options_in(text + manual(NOT_RUN).partition("## Method")[0]) - real == set()
     # Such as --area-layer, which the page gives as a rule.
     derived = re.compile(r"--design-.*|--.*-(layer|crs|x|y|encoding|sep|columns)")

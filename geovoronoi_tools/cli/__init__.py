@@ -9,73 +9,50 @@ import gc
 import io
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from ..io.common.process_state import stop_freeing
 from ..version import __version__
-from .commands.centerlines import centerlines
-from .commands.delaunay import delaunay
-from .commands.edges import edges
-from .commands.graph import graph
-from .commands.nearest import nearest
-from .commands.other_zones import balanced_areas, farthest_areas, order_k_areas
-from .commands.service_areas import service_areas
-from .commands.siting import choose_sites, enclosing_circle, siting
-from .commands.sweep import sweep
-from .commands.terrain.cad_layers import cad_layers
-from .commands.terrain.contours import contours
-from .commands.terrain.heights import heights
-from .commands.terrain.tin import tin
-from .commands.terrain.volume import volume
-from .commands.travel_bands import travel_bands
-from .console.reporting import reporting
+from .catalog import JOBS, LONG_NAMES
+from .console import help_pages
 from .options.groups import expanded
 
+_ENTRIES = {name: entry for entries in JOBS.values() for name, entry in entries.items()}
+_ENTRIES |= {long: _ENTRIES[short] for short, long in LONG_NAMES.items()}
+
+
+class _Command(TyperCommand):
+    def page(self, *, whole: bool) -> str:
+        return help_pages.command_page(self, _ENTRIES[str(self.name)], whole=whole)
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        formatter.write(self.page(whole=False))
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return help_pages.usage(self)
+
+
+class _Program(TyperGroup):
+    def page(self, *, whole: bool) -> str:
+        return help_pages.program_page(self, JOBS, whole=whole)
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        formatter.write(self.page(whole=False))
+
+
 app = typer.Typer(
+    cls=_Program,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
+    rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    service_areas,
-    travel_bands,
-    balanced_areas,
-    order_k_areas,
-    farthest_areas,
-    edges,
-    centerlines,
-    nearest,
-    siting,
-    choose_sites,
-    enclosing_circle,
-    delaunay,
-    graph,
-    tin,
-    heights,
-    contours,
-    volume,
-    cad_layers,
-    sweep,
-):
-    app.command()(expanded(command))
-# The short commands also answer to the names that they have in Python and QGIS.
-app.command("voronoi-edges", hidden=True)(expanded(edges))
-app.command("nearest-facility", hidden=True)(expanded(nearest))
-app.command("siting-candidates", hidden=True)(expanded(siting))
-app.command("proximity-graph", hidden=True)(expanded(graph))
-
-
-@app.command("compile")
-def compile_kernels() -> None:
-    """Compile everything now, so that no later job waits. For images and clusters too."""
-    with reporting("What is compiled so far is kept.") as reporter:
-        from ..core import ahead
-
-        folder = ahead.compile_kernels(progress=reporter.progress)
-    print(f"The compiled kernels are in {folder}")
+for name, entry in _ENTRIES.items():
+    app.command(name, cls=_Command, hidden=name in LONG_NAMES.values())(expanded(entry.function))
 
 
 def _show_version(wanted: bool) -> None:
@@ -90,6 +67,7 @@ def _common_options(
         bool,
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
+    help_all: help_pages.HelpAll = False,
 ) -> None:
     """Exact Voronoi and Delaunay tools for GIS."""
 
@@ -105,6 +83,6 @@ def main() -> None:
     try:
         # Typer would expand "tiles/*.laz" on Windows, quoted or not. No shell there expands "~".
         words = list(map(os.path.expanduser, sys.argv[1:])) if os.name == "nt" else None
-        app(words, prog_name="geovoronoi-tools", windows_expand_args=False)
+        app(words, prog_name=help_pages.PROGRAM, windows_expand_args=False)
     finally:
         gc.freeze()  # nor need it scan them at exit

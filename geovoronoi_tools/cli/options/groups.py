@@ -16,6 +16,7 @@ from typing import Annotated, Any, NamedTuple, get_args, get_origin, get_type_hi
 import typer
 
 from ...io.common.source import Source
+from ..console.help_pages import HelpAll
 from ..console.reporting import explaining_errors
 from .shared import READING_OPTIONS, READING_PANEL, TABLE_OPTIONS, text
 
@@ -75,7 +76,10 @@ def expanded(command: Callable[..., None]) -> Callable[..., None]:
         names = Given(_changed(command, values))
         command(**values, **dict.fromkeys(wants_given, names))
 
-    parameters = _parameters(parts)
+    help_all = inspect.Parameter(
+        "help_all", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=HelpAll
+    )
+    parameters = [*_parameters(parts), help_all]
     run.__name__, run.__doc__ = command.__name__, command.__doc__
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -45,10 +45,8 @@ Overwrite = Annotated[
     bool,
     typer.Option("--overwrite", help="Replace existing results.", rich_help_panel=_WRITING),
 ]
-Plot = Annotated[
-    Path | None,
-    output_path("Also draw a map: .png, .svg, .pdf, or .html (not for tin, heights, volume)."),
-]
+Plot = Annotated[Path | None, output_path("Also draw a map: .png, .svg, .pdf or .html.")]
+StillPlot = Annotated[Path | None, output_path("Also draw a map: .png, .svg or .pdf.")]
 Title = Annotated[str, text("TEXT", "Title of the map.", panel=_WRITING)]
 Label = Annotated[
     str | None, text("COLUMN", "Names for the sites in the map and summary.", panel=_WRITING)

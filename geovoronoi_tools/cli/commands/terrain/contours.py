@@ -25,7 +25,7 @@ def contours(
     ] = None,
     title: shared.Title = "Contours",
 ) -> None:
-    """Trace the contour lines of a surface."""
+    """Trace the contour lines of a surface, as a layer or a .dxf drawing."""
     notes = summary.Summary()
     with reporting() as reporter:
         import math

@@ -27,7 +27,7 @@ def heights(
         Path | None, shared.output_path("Also write distances and heights along the lines.")
     ] = None,
     output_layer: shared.OutputLayer = None,
-    plot: shared.Plot = None,
+    plot: shared.StillPlot = None,
     title: shared.Title = "Heights",
     label: Annotated[str | None, shared.text("COLUMN", "Names for FEATURES in the plot.")] = None,
     overwrite: shared.Overwrite = False,

@@ -52,7 +52,7 @@ def tin(
         Path | None, shared.output_path("Also predict each point from the others, as a layer.")
     ] = None,
     output_layer: shared.OutputLayer = None,
-    plot: shared.Plot = None,
+    plot: shared.StillPlot = None,
     title: shared.Title = "Terrain",
     overwrite: shared.Overwrite = False,
     *,

@@ -37,7 +37,7 @@ def volume(
         Path | None, shared.output_path("The polygons with their volumes.", "--output", "-o")
     ] = None,
     output_layer: shared.OutputLayer = None,
-    plot: shared.Plot = None,
+    plot: shared.StillPlot = None,
     title: shared.Title = "Volumes",
     overwrite: shared.Overwrite = False,
 ) -> None:
