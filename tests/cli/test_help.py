@@ -63,7 +63,7 @@ def test_help_fits_a_screen(name):
     assert "<" not in page
 
 
-# Compiling takes minutes, and has its own test.
+# Compiling everything takes a minute.
 @pytest.mark.parametrize("name", ["", *(name for name in ENTRIES if name != "compile")])
 def test_the_example_runs_as_it_is_printed(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -81,7 +81,7 @@ def test_every_option_can_be_found(name):
     short, whole = (run(f"{name} {flag}").stdout for flag in ("--help", "--help-all"))
     assert flags_in(ENTRIES[name].common) <= flags_in(short)
     assert short == whole or "--help-all" in short
-    assert "<" not in whole
+    assert not re.search(r"<|  None$", whole, re.M)
     real = {flag for each in COMMANDS[name].params for flag in each.opts if flag[0] == "-"}
     listed = flags_in(" ".join(re.findall(r"(?m)^  (-\S+(?: -\S+)*)", whole)))
     # What --design says of itself covers these.

@@ -11,7 +11,7 @@ import re
 import shutil
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, get_args
 
 import typer
 
@@ -58,7 +58,7 @@ def command_page(command: Any, entry: Entry, *, whole: bool) -> str:
     panels: dict[str | None, list[tuple[str, str]]] = {None: []}
     for each in sorted(shown, key=lambda each: (not _is_argument(each), not each.required)):
         panel = each.rich_help_panel if whole else None
-        panels.setdefault(panel, []).append((_label(each, whole), each.help))
+        panels.setdefault(panel, []).append((_label(each, whole), _explanation(command, each)))
 
     lines = [" ".join([_bold("Usage:"), PROGRAM, command.name, *usage(command)])]
     lines += _wrapped(command.help)
@@ -101,6 +101,11 @@ def _is_argument(parameter: Any) -> bool:
 
 def _argument_name(parameter: Any) -> str:
     return str(parameter.metavar or parameter.name.upper())
+
+
+def _explanation(command: Any, parameter: Any) -> str:
+    # From the declaration: with click 8.5, typer 0.16 loses an argument's help.
+    return str(get_args(command.callback.__annotations__[parameter.name])[1].help)
 
 
 def _label(parameter: Any, with_aliases: bool) -> str:
