@@ -14,8 +14,7 @@ OLDEST_PYTHON ?= $(shell PYENV_VERSION=3.10 python3.10 -c 'import sys; print(sys
 
 # Which airport serves which part of Greece, and how many people.
 demo: $(VENV)/.has-package
-	mkdir -p output
-	$(BIN)/geovoronoi-tools service-areas sample_data/airports.csv \
+	@$(BIN)/geovoronoi-tools service-areas sample_data/airports.csv \
 		--area sample_data/greece.geojson \
 		--demand sample_data/towns.csv --demand-weight population --demand-outside nearest \
 		-o output/zones.gpkg --plot output/zones.png --overwrite
@@ -51,13 +50,13 @@ plugin:
 	$(PYTHON) qgis_plugin/build.py
 
 $(VENV)/.created:
-	$(PYTHON) -m venv $(VENV)
-	touch $@
+	@$(PYTHON) -m venv $(VENV)
+	@touch $@
 
 $(VENV)/.has-package: pyproject.toml $(VENV)/.created
-	@echo "Installing geovoronoi-tools into $(VENV)"
-	$(INSTALL) --editable .
-	touch $@
+	@echo "Installing geovoronoi-tools into $(VENV)" >&2
+	@$(INSTALL) --editable .
+	@touch $@
 
 $(VENV)/.has-dev $(VENV)/.has-bench: $(VENV)/.has-%: $(VENV)/.has-package
 	$(INSTALL) --editable ".[$*]"

@@ -1,6 +1,7 @@
 """The commands, run on real files and checked against arithmetic or a peer."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -45,6 +46,17 @@ def test_the_demo_writes_zones_a_map_and_a_summary(sample_data):
     assert first_listed[:2] == [busiest["iata"], f"{busiest['demand']:,.0f}"]
     assert "square metres" in result.stdout
     assert Path("out/zones.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_makefiles_demo_starts_with_what_was_read_and_has_no_warning(sample_data):
+    makefile = (sample_data.parent / "Makefile").read_text(encoding="utf-8")
+    recipe = makefile.partition("\ndemo:")[2].partition("\n\n")[0].partition("\n")[2]
+    program, *words = recipe.replace("\\", "").split()
+    assert program == "@$(BIN)/geovoronoi-tools"  # make itself prints nothing
+    shutil.copytree(sample_data, "sample_data")
+    result = run("", *words)
+    assert result.stdout.startswith("Read sample_data/airports.csv")
+    assert not result.stderr
 
 
 def test_the_demo_never_waits_for_the_compiler(sample_data, monkeypatch):
