@@ -50,6 +50,7 @@ if TYPE_CHECKING:
     from .analysis.terrain.building.build import HeightDuplicates as HeightDuplicates
     from .analysis.terrain.building.build import MaxEdgeMode as MaxEdgeMode
     from .analysis.terrain.building.voids import Voids as Voids
+    from .analysis.terrain.products.pile_bases import PileBase as PileBase
     from .analysis.terrain.products.volumes import CutFill as CutFill
     from .analysis.terrain.products.volumes import Volume as Volume
     from .analysis.terrain.terrain import Outside as Outside
@@ -137,6 +138,7 @@ _HOMES = {
     "Numbers": "core.arrays.array_types",
     "Objective": "core.location.objectives",
     "Outside": "analysis.terrain.terrain",
+    "PileBase": "analysis.terrain.products.pile_bases",
     "PathLike": "io.common.output",
     "Progress": "core.feedback",
     "Ranking": "analysis.siting.gaps",

@@ -31,6 +31,8 @@ STEPS = {
     "Tin.profile": ("heights", "tinheights"),
     "Tin.volume": ("volume", "tinvolume"),
     "Tin.difference": ("volume", "tinvolume"),
+    "Tin.stockpile": ("stockpile", "tinstockpile"),
+    "Tin.stages": ("stages", "tinstages"),
     "Tin.write_dxf": ("contours", "tincontours"),
     "cad_layers": ("cad-layers", None),  # QGIS lists them in the log of a run
     "compile_kernels": ("compile", None),  # in QGIS, a box to tick in Install libraries

@@ -8,6 +8,7 @@ from typing import Any, overload
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 from pyproj import CRS
 
 from ..analysis.inputs.lengths import Length
@@ -18,6 +19,7 @@ from ..analysis.terrain.building.voids import Voids
 from ..analysis.terrain.faces import used_faces
 from ..analysis.terrain.products import volumes
 from ..analysis.terrain.products.contours import contour_lines
+from ..analysis.terrain.products.pile_bases import PileBase
 from ..analysis.terrain.products.slopes import sloped_triangles
 from ..analysis.terrain.terrain import Outside
 from ..core.arrays.array_types import Number, Numbers
@@ -31,7 +33,7 @@ from ..io.drawings.drawing import CadLayers
 from ..io.elevation.las import Classes
 from .argument_types import Heights, LayerLike, Values
 from .tables import as_table
-from .terrain import outputs
+from .terrain import earthworks, outputs
 from .terrain.building import Built, build
 from .tin_input import Choices, require_mesh_file, tin_input
 
@@ -488,3 +490,49 @@ class Tin:
             raise InputError(f"difference takes another Tin, not a {type(other).__name__}.")
         design = other._built.beside(self._built)
         return self._measure(volumes.design_gauge(self._terrain, design), polygons, progress)
+
+    def stockpile(
+        self, polygons: LayerLike, *, base: PileBase = "toe", progress: Progress | None = None
+    ) -> gpd.GeoDataFrame:
+        """The rows, with the volumes `above` and `below` their own base, `net` and `plan_area`.
+
+        A toe that leaves the surface gets a warning, and null volumes if most of it does.
+
+        Args:
+            polygons: the toe of each pile or pit, or closed lines. It is laid on the surface.
+            base: a sheet through the "toe", a "plane" fitted to it, or its "lowest" level.
+            progress: called with the fraction done and the step's name; return False to cancel.
+
+        >>> import shapely
+        >>> tin = Tin.from_points([(0, 0, 0), (10, 0, 2), (10, 10, 2), (0, 10, 0), (5, 5, 4)])
+        >>> tin.stockpile(shapely.box(0, 0, 10, 10)).net.round().tolist()
+        [100.0]
+        """
+        with listening(progress):
+            return earthworks.measure_piles(self._built, polygons, base)
+
+    def stages(
+        self,
+        interval: Number | None = None,
+        *,
+        levels: Numbers | Number | None = None,
+        polygons: LayerLike | None = None,
+        progress: Progress | None = None,
+    ) -> pd.DataFrame:
+        """A table of each `level` of the water, the flooded `plan_area` and the stored `volume`.
+
+        All ground that is lower than a level is flooded, joined up or not. If water reaches the
+        edge there is a warning; `attrs["edge_levels"]` says from what level, for each polygon.
+
+        Args:
+            interval: the step between levels. By default, a round one that gives ten or more.
+            levels: the levels, in place of an interval.
+            polygons: basins, whose rows get their index and columns. By default, the whole surface.
+            progress: called with the fraction done and the step's name; return False to cancel.
+
+        >>> tin = Tin.from_points([(0, 0, 9), (10, 0, 9), (10, 10, 9), (0, 10, 9), (5, 5, 3)])
+        >>> tin.stages(3).round().to_numpy().tolist()
+        [[3.0, 0.0, 0.0], [6.0, 25.0, 25.0], [9.0, 100.0, 200.0]]
+        """
+        with listening(progress):
+            return earthworks.stage_table(self._built, interval, levels, polygons)

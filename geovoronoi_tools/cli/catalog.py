@@ -15,6 +15,8 @@ from .commands.sweep import sweep
 from .commands.terrain.cad_layers import cad_layers
 from .commands.terrain.contours import contours
 from .commands.terrain.heights import heights
+from .commands.terrain.stages import stages
+from .commands.terrain.stockpile import stockpile
 from .commands.terrain.tin import tin
 from .commands.terrain.volume import volume
 from .commands.travel_bands import travel_bands
@@ -93,6 +95,12 @@ JOBS = {
             "survey.csv --design design.xml",
             "--base --polygons --output --z --crs",
             brief="Cut and fill, to a level or a design.",
+        ),
+        "stockpile": Entry(
+            stockpile, "survey.csv --polygons toes.dxf", "--base --output --plot --z --crs"
+        ),
+        "stages": Entry(
+            stages, "pond.csv --interval 0.5 -o stages.xlsx", "--levels --polygons --plot --crs"
         ),
         "heights": Entry(heights, "survey.csv pegs.csv -o levels.csv", "--z --crs --profile"),
         "cad-layers": Entry(cad_layers, "site.dxf"),

@@ -32,7 +32,7 @@ POWERS = {  # of the unit of length, in each column that is compared
         ["max_dist", "mean_dist", "site_dist", "radius", "edge_len", "line_len", "width"], 1
     ),
     **dict.fromkeys(["zone_area", "plan_area"], 2),
-    **dict.fromkeys(["above", "below", "cut", "fill"], 3),
+    **dict.fromkeys(["above", "below", "cut", "fill", "volume"], 3),
 }
 
 
@@ -292,6 +292,12 @@ ENTRIES = {
     ),
     "volume": Entry("Tin.volume", "samples tracts", on_tin(lambda tin, by: tin.volume(50, by))),
     "difference": Entry("Tin.difference", "samples towns tracts", tin_difference),
+    "piles": Entry("Tin.stockpile", "samples tracts", on_tin(gvt.Tin.stockpile)),
+    "stages": Entry(
+        "Tin.stages",
+        "samples tracts",
+        on_tin(lambda tin, by: tin.stages(levels=[40, 50, 60], polygons=by)),
+    ),
     "grid": Entry(
         "Tin.to_grid", "samples", on_tin(lambda tin: mean_height(tin.to_grid("500m")[0]))
     ),
@@ -380,7 +386,8 @@ def cases():
 
 
 @pytest.mark.filterwarnings(
-    "ignore:.*(no land|no zone|outside the|not cover):geovoronoi_tools.DataWarning"
+    "ignore:.*(no land|no zone|outside the|not cover):geovoronoi_tools.DataWarning",
+    "ignore:.*(reaches the edge|polygons overlap):geovoronoi_tools.DataWarning",
 )
 @pytest.mark.parametrize(("name", "example"), cases())
 def test_the_same_ground_gives_the_same_answer(name, example):

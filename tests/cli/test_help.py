@@ -47,6 +47,10 @@ def write_inputs():
     corners = [(500_000 + x, 4_000_000 + y) for x in (0, 40) for y in (0, 40)]
     survey = [*((x, y, 10) for x, y in corners), (500_020, 4_000_020, 14)]
     Path("survey.csv").write_text("x,y,z\n" + "".join(f"{x},{y},{z}\n" for x, y, z in survey))
+    Path("pond.csv").write_text("x,y,z\n" + "".join(f"{x},{y},{-z}\n" for x, y, z in survey))
+    toes = ezdxf.new()
+    toes.modelspace().add_lwpolyline([*corners[:2], *corners[:1:-1]], close=True)
+    toes.saveas("toes.dxf")
     Path("pegs.csv").write_text("x,y\n500010,4000015\n")
     gvt.Tin.from_points([(x, y, 11) for x, y in corners]).write("design.xml")
     drawing = ezdxf.new()

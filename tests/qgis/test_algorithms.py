@@ -191,6 +191,26 @@ CASES = {
         {**SURFACE, "BASE": 500, "POLYGONS": "plot"},
         lambda given: {"OUTPUT": tin(given).volume(500, given["POLYGONS"])},
     ),
+    "tinstockpile": (
+        {**SURFACE, "POLYGONS": "yards"},
+        lambda given: {"OUTPUT": tin(given).stockpile(given["POLYGONS"])},
+    ),
+    "tinstockpile-lines": (
+        {**SURFACE, "POLYGONS": "toe", "BASE": "plane"},
+        lambda given: {"OUTPUT": tin(given).stockpile(given["POLYGONS"], base="plane")},
+    ),
+    "tinstages": (
+        {**SURFACE, "INTERVAL": 100},
+        lambda given: {"OUTPUT": tin(given).stages(100)},
+    ),
+    "tinstages-polygons": (
+        {**SURFACE, "LEVELS": "500 650", "POLYGONS": "yards"},
+        lambda given: {
+            "OUTPUT": tin(given)
+            .stages(levels=[500, 650], polygons=given["POLYGONS"])
+            .assign(polygon=[0, 0, 1, 1])[["name", "polygon", "level", "plan_area", "volume"]]
+        },
+    ),
 }
 
 
@@ -230,6 +250,7 @@ def layers(sample_data, tmp_path_factory):
         "heights": gpd.read_file(sample_data / "spot_heights.gpkg"),
         "road": shape(shapely.LineString([(738e3, 4046e3, 400), (750e3, 4057e3, 450)])),
         "plot": shape(shapely.Point(745e3, 4052e3).buffer(6000)),
+        "toe": shape(shapely.LineString(yards[0].exterior)).to_crs(4326),
         "trail": shape(shapely.LineString([(741e3, 4054e3), (748e3, 4050e3)])).to_crs(4326),
     }
     folder = tmp_path_factory.mktemp("layers")
@@ -241,17 +262,20 @@ def layers(sample_data, tmp_path_factory):
 
 def assert_same_table(path, expected):
     found = gpd.read_file(path)
-    assert found.crs == expected.crs
+    assert type(found) is type(expected)
     assert len(found) == len(expected) > 0
     # Where `fid` cannot be the key, because rows repeat, it is kept under another name.
     columns = found.drop(columns=["geometry", "fid_1"], errors="ignore")
-    assert list(columns) == list(expected.drop(columns="geometry"))
+    assert list(columns) == list(expected.drop(columns="geometry", errors="ignore"))
     for name, values in columns.items():
         if pd.api.types.is_numeric_dtype(values):
             wanted = expected[name].astype("Float64").to_numpy(float, na_value=np.nan)
             np.testing.assert_allclose(values, wanted, rtol=1e-7, atol=1e-6, err_msg=name)
         else:
             assert values.fillna("").tolist() == expected[name].fillna("").tolist(), name
+    if "geometry" not in expected:
+        return
+    assert found.crs == expected.crs
     ours, theirs = (
         shapely.get_coordinates(shapely.normalize(table.geometry.values), include_z=True)
         for table in (found, expected)
@@ -275,6 +299,7 @@ def assert_same_mesh(path, expected):
 
 KINDS = {
     gpd.GeoDataFrame: (".gpkg", assert_same_table),
+    pd.DataFrame: (".gpkg", assert_same_table),
     tuple: (".tif", assert_same_raster),
     gvt.Tin: (".2dm", assert_same_mesh),
 }

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import geopandas as gpd
+import pandas as pd
 
 from ...core.errors import InputError
 from ...io.common.output import check_writable, require_suffix, same_file
@@ -21,7 +22,7 @@ from ...io.vector.writing import check_layer_output, write_layer
 from ..console.summary import Summary, counted
 
 if TYPE_CHECKING:
-    from ...io.maps.canvas.frame import MapFrame
+    from ...io.maps.canvas.frame import Page
 
 
 class Target(NamedTuple):
@@ -34,6 +35,13 @@ class Target(NamedTuple):
     def table(self) -> str:
         """The layer's name as a GeoPackage compares it."""
         return (self.layer or self.path.stem).lower()
+
+
+def optional_target(output: Path | None, layer: str | None) -> Target | None:
+    """For a command that only prints its result, unless it is given -o."""
+    if layer is not None and output is None:
+        raise InputError("--output-layer needs -o. Give both, or neither.")
+    return None if output is None else Target(output, layer)
 
 
 def check_outputs(
@@ -119,8 +127,7 @@ def write(features: gpd.GeoDataFrame, target: Target, summary: Summary, overwrit
     write_layer(features, target.path, layer=target.layer, overwrite=overwrite)
     offer_table(target.layer or target.path.name, features)
     leave_to_the_system(features)
-    layer = "" if target.layer is None else f", layer {target.layer}"
-    line = f"Wrote {target.path}{layer}: {counted(len(features), 'row')}"
+    line = _wrote(features, target)
     if target.path.suffix.lower() in (".csv", ".xlsx") and features.crs is not None:
         line += f", in {features.crs.name}"  # which the file itself cannot say
     elif features.crs is None:
@@ -128,7 +135,18 @@ def write(features: gpd.GeoDataFrame, target: Target, summary: Summary, overwrit
     summary.add(line)
 
 
-def save_map(page: MapFrame, path: Path, summary: Summary, overwrite: bool) -> None:
+def write_rows(table: pd.DataFrame, target: Target, summary: Summary, overwrite: bool) -> None:
+    """Write a table that has no geometry, and note where it went."""
+    write_layer(table, target.path, layer=target.layer, overwrite=overwrite)
+    summary.add(_wrote(table, target))
+
+
+def _wrote(table: pd.DataFrame, target: Target) -> str:
+    layer = "" if target.layer is None else f", layer {target.layer}"
+    return f"Wrote {target.path}{layer}: {counted(len(table), 'row')}"
+
+
+def save_map(page: Page, path: Path, summary: Summary, overwrite: bool) -> None:
     """Save a map, and note where it went."""
     page.save(path, overwrite=overwrite)
     summary.add(f"Wrote {path}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import fields
 from pathlib import Path
@@ -102,8 +103,13 @@ def _read_lines(lines: Source, options: SurfaceOptions, points: Any, notes: summ
         count = len(read_chains(lines.path, points))
         notes.add(f"Read {lines.path}: {summary.counted(count, 'chain')}")
         return lines.path
+    return read_shapes(lines, notes, options.breakline_z)
+
+
+def read_shapes(lines: Source, notes: summary.Summary, height: str | None = None) -> Any:
+    """A layer; or the lines of a drawing, in which a layer is a CAD layer."""
     if not is_drawing(lines.path):
-        return files.read(lines, notes, height=options.breakline_z)
+        return files.read(lines, notes, height=height)
     drawn = drawn_lines(lines.path, None if lines.layer == "entities" else lines.layer, lines.crs)
     notes.add(f"Read {lines.path}: {summary.counted(len(drawn), 'line')}")
     return drawn
@@ -145,6 +151,15 @@ def parse_numbers(text: str, kind: Callable[[str], Any], flag: str, example: str
         return [kind(word) for word in text.split(",")]
     except ValueError:
         raise InputError(f"{flag} cannot be {text!r}. Write it like {example}.") from None
+
+
+def parse_levels(interval: float | None, levels: str | None) -> list[float] | None:
+    """The numbers of --levels, once it and --interval are checked."""
+    if interval is not None and levels is not None:
+        raise InputError("Give either --interval, such as 10, or --levels, such as 100,150.")
+    if interval is not None and not 0 < interval < math.inf:
+        raise InputError(f"--interval must be a number more than zero, not {interval:g}.")
+    return None if levels is None else parse_numbers(levels, float, "--levels", "100,102.5")
 
 
 def _class_numbers(source: Source, text: str | None) -> Any:

@@ -7,17 +7,21 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pyproj
 
 from ...adapter.tin import Tin
 from ...analysis.terrain.frame import unit_of_words
+from ...analysis.terrain.products.slivers import rim_slivers
 from ...core.errors import DataWarning
 from ...io.common.column_names import default_label_column
-from ...io.maps.canvas.frame import MapFrame
+from ...io.maps.canvas.frame import MapFrame, Page
 from ...io.maps.terrain.contours import draw_contours, round_interval
 from ...io.maps.terrain.profile import draw_features, draw_profiles
 from ...io.maps.terrain.relief import Relief, map_depths, map_heights, usual_range
+from ...io.maps.terrain.stages import chart_stages
 from ..console import summary
+from ..console.earthwork_summary import basins, net_volumes, stage_units
 from ..options.shared import choice
 
 _CELLS_ACROSS = 1_400
@@ -43,10 +47,10 @@ def plot_contours(
     """These contours, over shaded relief unless the page cannot hold it."""
     if relief:
         frame = map_heights(_relief(tin, method), title, _caption(_height_name(tin), interval))
-        lines = _in_work_crs(tin, lines)
+        _draw_on_relief(frame, tin, lines, interval, base)
     else:
         frame = MapFrame([lines.geometry], title, tin.length_unit)
-    draw_contours(frame, lines, interval, base)
+        draw_contours(frame, lines, interval, base, np.empty(0, object))
     return frame
 
 
@@ -78,18 +82,49 @@ def plot_volume(
     """The relief, coloured by how far it lies from `reference`: a level or another `Tin`."""
     relief = _relief(tin, "linear")
     if isinstance(reference, Tin):
-        depths = relief.heights - _heights_at_cells(reference, tin, relief)
-        words = "Fill (-) and cut (+)"
+        depths = _heights_at_cells(reference, tin, relief) - relief.heights
+        words = "Cut (-) and fill (+)"  # the signs of the net volume
     else:
         depths, words = relief.heights - reference, f"Height above {reference:,.10g}"
     lines, interval = _round_contours(tin)
-    frame = map_depths(relief, depths, title, _caption(words, interval))
-    draw_contours(frame, _in_work_crs(tin, lines), interval, 0.0)
+    frame = map_depths(
+        relief,
+        depths,
+        title,
+        _caption(words, interval),
+        cut_is_positive=not isinstance(reference, Tin),
+    )
+    _draw_on_relief(frame, tin, lines, interval, 0.0)
     if polygons is not None:
         label = default_label_column(polygons)
         names = None if label is None else polygons[label].astype("string").fillna("")
         draw_features(frame, _in_work_crs(tin, polygons).geometry, names)
     return frame
+
+
+def plot_piles(tin: Tin, piles: gpd.GeoDataFrame, title: str) -> MapFrame:
+    """The toes on the relief, each with its net volume."""
+    frame, toes = plot_surface(tin, title), _in_work_crs(tin, piles).geometry
+    draw_features(frame, toes, pd.Series(net_volumes(piles)))
+    return frame
+
+
+def plot_stages(table: pd.DataFrame, names: list[str] | None, title: str) -> Page:
+    """Volume and area against the level, for the whole surface or for polygons of these names."""
+    units, heights = stage_units(table)
+    labels = {
+        "level": f"Water level ({heights})",
+        "plan_area": f"Flooded area (square {units})",
+        "volume": f"Stored volume (cubic {units})",
+    }
+    return chart_stages(list(basins(table, names)), title, labels)
+
+
+def _draw_on_relief(
+    frame: MapFrame, tin: Tin, lines: gpd.GeoDataFrame, interval: float | None, base: float
+) -> None:
+    slivers = rim_slivers(np.ascontiguousarray(tin.vertices[:, :2]), tin.faces)
+    draw_contours(frame, _in_work_crs(tin, lines), interval, base, slivers)
 
 
 def _relief(tin: Tin, method: str) -> Relief:

@@ -63,6 +63,11 @@ SiteId = Annotated[
         "--id",
     ),
 ]
+Interval = Annotated[
+    float | None,
+    text("NUMBER", "Step between levels. Default: a round one that gives ten or more."),
+]
+Levels = Annotated[str | None, text("LIST", "Only these levels, such as 100,102.5.")]
 WorkCrs = Annotated[str | None, text("CRS", "Measure in this projected CRS.")]
 ConstructionName = Annotated[
     str,

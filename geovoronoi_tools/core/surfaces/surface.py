@@ -144,6 +144,11 @@ class Surface:
         return np.asarray(np.asarray(self.facets.order)[places[places < len(self.triangles)]])
 
 
+def loose_surface(points: Array, triangles: Array) -> Surface:
+    """Triangles to sum over, which needs no neighbours."""
+    return Surface(points, triangles, np.empty(0, np.int32), np.empty(0, bool))
+
+
 def _edge_keys(ends: Array) -> Array:
     return pack_pairs(ends.min(axis=1), ends.max(axis=1))
 

@@ -42,8 +42,10 @@ def write_table(features: gpd.GeoDataFrame, path: Path, *, overwrite: bool = Fal
         table.to_csv(temporary, index=False, encoding=encoding, lineterminator="\r\n")
 
 
-def split_geometry(features: gpd.GeoDataFrame, path: Path) -> tuple[pd.DataFrame, dict[str, Any]]:
+def split_geometry(features: pd.DataFrame, path: Path) -> tuple[pd.DataFrame, dict[str, Any]]:
     """The attributes, and the columns to add for the geometry, under names that are free."""
+    if not isinstance(features, gpd.GeoDataFrame):
+        return features.copy(), {}
     table = pd.DataFrame(features.drop(columns=features.geometry.name))
     added = _geometry_columns(features.geometry.to_numpy())
     repeated = [name for name, values in added.items() if _already_holds(table, name, values)]

@@ -68,8 +68,11 @@ def _write_as_multiple(
     return True
 
 
-def write_features(features: gpd.GeoDataFrame, path: Path, **options: Any) -> None:
+def write_features(features: pd.DataFrame, path: Path, **options: Any) -> None:
     """Where single and multiple shapes mix, all become multiple, so that the layer has one type."""
+    if not isinstance(features, gpd.GeoDataFrame):
+        pyogrio.write_dataframe(features, path, **options)
+        return
     kinds = shapely.get_type_id(features.geometry.to_numpy())
     present = set(np.unique(kinds).tolist()) - {GeometryType.MISSING}
     mixed = [kind for kind, (multiple, _, _) in _MULTIPLE.items() if {kind, multiple} <= present]

@@ -84,12 +84,10 @@ def write_geoparquet(table: Any, geometries: dict[str, GeometryColumn], path: Pa
         described[name] = _described(column._replace(shapes=column.shapes[order]))
         wkb = pyarrow.array(wkb_of(column.shapes, order, "iso"), pyarrow.binary())
         table = table.set_column(table.column_names.index(name), name, wkb)
-    geo = {
-        "version": "1.0.0",
-        "primary_column": next(iter(geometries)),
-        "columns": described,
-    }
-    metadata = {**(table.schema.metadata or {}), b"geo": json.dumps(geo)}
+    metadata = dict(table.schema.metadata or {})
+    if geometries:
+        geo = {"version": "1.0.0", "primary_column": next(iter(geometries)), "columns": described}
+        metadata[b"geo"] = json.dumps(geo)
     # Shapes do not repeat and have no order, and looking for either is most of the work.
     others = [name for name in table.column_names if name not in geometries]
     with path.open("wb") as file:
@@ -101,10 +99,12 @@ def write_geoparquet(table: Any, geometries: dict[str, GeometryColumn], path: Pa
         )
 
 
-def write_parquet(features: gpd.GeoDataFrame, path: Path, *, overwrite: bool = False) -> None:
+def write_parquet(features: pd.DataFrame, path: Path, *, overwrite: bool = False) -> None:
     """Write the features with their CRS, and the geometry as WKB."""
     pyarrow = require_pyarrow()
-    names = [features.geometry.name, *features.select_dtypes("geometry").columns]
+    names = []
+    if isinstance(features, gpd.GeoDataFrame):
+        names = [features.geometry.name, *features.select_dtypes("geometry").columns]
     geometries = {
         str(name): GeometryColumn(features[name].to_numpy(), features[name].crs) for name in names
     }

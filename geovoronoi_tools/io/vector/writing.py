@@ -10,6 +10,7 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj.exceptions import CRSError
@@ -42,6 +43,7 @@ DRIVERS = {
     ".fgb": "FlatGeobuf",
 }
 LAYER_SUFFIXES = (*DRIVERS, ".csv", ".xlsx", *PARQUET_SUFFIXES)
+TABLE_SUFFIXES = (".csv", ".xlsx", ".gpkg", *PARQUET_SUFFIXES)
 _SHAPEFILE_SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx", ".shp.xml")
 _SHAPEFILE_NAME_BYTES = 10
 _MOST_RIVAL_WRITERS = 100
@@ -67,7 +69,7 @@ def check_layer_output(path: Path, *, layer: str | None = None, overwrite: bool 
 
 
 def write_layer(
-    features: gpd.GeoDataFrame,
+    features: pd.DataFrame,
     path: PathLike,
     *,
     layer: str | None = None,
@@ -76,9 +78,12 @@ def write_layer(
     """Write features in the format that the extension names. The index is not written.
 
     A GeoPackage's layer is named after the file unless `layer` is given, and its other layers
-    stay. Empty geometries are written as missing ones, which every format can hold.
+    stay. Empty geometries are written as missing ones, which every format can hold. A table
+    with no geometry goes to one of `TABLE_SUFFIXES`.
     """
     path = Path(path)
+    if not isinstance(features, gpd.GeoDataFrame):
+        require_suffix(path, TABLE_SUFFIXES)
     check_layer_output(path, layer=layer, overwrite=overwrite)
     suffix = path.suffix.lower()
     keeps_text = DRIVERS.get(suffix) == "GeoJSON" and _has_bracketed_text(features)
@@ -183,10 +188,17 @@ def _sidecars(path: Path) -> list[Path]:
     return [file for ending in endings if (file := path.with_name(path.stem + ending)).exists()]
 
 
-def _writable_copy(features: gpd.GeoDataFrame, path: Path) -> gpd.GeoDataFrame:
+def _writable_copy(features: pd.DataFrame, path: Path) -> pd.DataFrame:
+    if not isinstance(features, gpd.GeoDataFrame):
+        return _writable_columns(features, path)
     geometries = features.geometry.to_numpy().copy()
     geometries[shapely.is_empty(geometries)] = None
-    table = features.drop(columns=features.geometry.name).reset_index(drop=True)
+    table = _writable_columns(features.drop(columns=features.geometry.name), path)
+    return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(geometries, crs=features.crs))
+
+
+def _writable_columns(table: pd.DataFrame, path: Path) -> pd.DataFrame:
+    table = table.reset_index(drop=True)
     old = [str(name) for name in table.columns]
     suffix = path.suffix.lower()
     table.columns = distinct_names(
@@ -200,7 +212,7 @@ def _writable_copy(features: gpd.GeoDataFrame, path: Path) -> gpd.GeoDataFrame:
     for name in table.columns[table.dtypes == np.dtype(object)]:
         if any(isinstance(value, dict | list | np.ndarray) for value in table[name]):
             table[name] = table[name].map(_as_json, na_action="ignore")
-    return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(geometries, crs=features.crs))
+    return table
 
 
 def _as_json(value: Any) -> str:

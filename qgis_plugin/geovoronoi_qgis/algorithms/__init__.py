@@ -12,6 +12,8 @@ from .siting.siting_candidates import SitingCandidates
 from .terrain.tin_contours import TinContours
 from .terrain.tin_heights import TinHeights
 from .terrain.tin_mesh import TinMesh
+from .terrain.tin_stages import TinStages
+from .terrain.tin_stockpile import TinStockpile
 from .terrain.tin_to_raster import TinToRaster
 from .terrain.tin_volume import TinVolume
 from .zones.balanced_areas import BalancedAreas
@@ -42,5 +44,7 @@ ALGORITHMS = (
     TinContours,
     TinHeights,
     TinVolume,
+    TinStockpile,
+    TinStages,
     InstallLibraries,
 )

@@ -126,6 +126,8 @@ class OutputFeatures:
 
     def wkb_type(self) -> Any:
         shapes = self.result.geometry
+        if not self.sink.has_geometry:
+            return _WKB.NoGeometry
         if self._mended:  # they may have been cut in two
             return QgsWkbTypes.multiType(self.source.wkb_type)
         if shapes is None:

@@ -22,6 +22,7 @@ class Sink(Option):
     kind: Any = POLYGONS
     multipart: bool = False
     style: Style | None = None
+    has_geometry: bool = True
 
     def define(self) -> Any:
         return core.QgsProcessingParameterFeatureSink(

@@ -101,6 +101,7 @@ def check_the_toolbox_finds_tools_by_the_words_that_people_use():
 
     toolbox = gui.QgsProcessingToolboxProxyModel()
     wanted = dict.fromkeys(("Thiessen", "catchment", "trade area"), "serviceareas")
+    wanted |= {"heap": "tinstockpile", "reservoir capacity": "tinstages"}
     for words, name in (wanted | {"DTM": "tintoraster", "cut and fill": "tinvolume"}).items():
         toolbox.setFilterString(words)
         assert f"geovoronoi:{name}" in set(ids_below(QModelIndex())), words

@@ -14,7 +14,7 @@ from ....core.feedback import stage, warn
 from ....core.jit import job_of_size
 from ....core.surfaces.field import Field
 from ....core.surfaces.integrals import between, measure
-from ....core.surfaces.surface import Surface
+from ....core.surfaces.surface import loose_surface
 from ...inputs.layers import Layer
 from ...inputs.lengths import parse_number
 from ...inputs.results import Result
@@ -88,8 +88,7 @@ def total(terrain: Terrain, gauge: Gauge) -> Any:
 
 
 def _loose(points: Array, triangles: Array, z: Array) -> Field:
-    """Triangles to sum over, which needs no neighbours."""
-    return Field(Surface(points, triangles, np.empty(0, np.int32), np.empty(0, bool)), z)
+    return Field(loose_surface(points, triangles), z)
 
 
 def by_polygon(terrain: Terrain, gauge: Gauge, layer: Layer) -> Result:

@@ -15,33 +15,20 @@ def contours(
     source: SurfaceSource,
     outputs: Outputs,
     surface: SurfaceOptions,
-    interval: Annotated[
-        float | None,
-        shared.text("NUMBER", "Step between levels. Default: a round one that gives ten or more."),
-    ] = None,
+    interval: shared.Interval = None,
     base: Annotated[float, shared.text("LEVEL", "Count the steps from here. Default: 0.")] = 0.0,
-    levels: Annotated[
-        str | None, shared.text("LIST", "Only these levels, such as 100,102.5.")
-    ] = None,
+    levels: shared.Levels = None,
     title: shared.Title = "Contours",
 ) -> None:
     """Trace the contour lines of a surface, as a layer or a .dxf drawing."""
     notes = summary.Summary()
     with reporting() as reporter:
-        import math
-
         from ....core.errors import InputError
         from ...jobs import files, surface_input
 
-        if interval is not None and levels is not None:
-            raise InputError("Give either --interval, such as 10, or --levels, such as 100,150.")
-        if interval is not None and not 0 < interval < math.inf:
-            raise InputError(f"--interval must be a number more than zero, not {interval:g}.")
+        chosen = surface_input.parse_levels(interval, levels)
         if levels is not None and base:
             raise InputError("--base goes with --interval. Leave it out when you give --levels.")
-        chosen = None
-        if levels is not None:
-            chosen = surface_input.parse_numbers(levels, float, "--levels", "100,102.5")
         target = surface_input.layer_target(outputs.output, outputs.output_layer)
         drawing = outputs.output if target is None else None
         sources = [source, *surface.sources]

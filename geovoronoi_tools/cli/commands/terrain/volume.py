@@ -57,9 +57,7 @@ def volume(
             raise InputError("The options that start with --design- need --design.")
         if output is not None and polygons is None:
             raise InputError("-o needs --polygons. Without both, the volumes are only printed.")
-        if output_layer is not None and output is None:
-            raise InputError("--output-layer needs -o. Give both, or neither.")
-        target = None if output is None else files.Target(output, output_layer)
+        target = files.optional_target(output, output_layer)
         sources = [source, design, polygons, *surface.sources, *design_options.sources]
         files.check_outputs(sources, [target], plot, overwrite, relief=True)
 

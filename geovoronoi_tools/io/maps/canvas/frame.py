@@ -25,7 +25,7 @@ from ....core.feedback import warn
 from ...common.output import PathLike, require_suffix, staged
 from ...common.process_state import ignoring
 from .colors import INK
-from .formats import MAP_SUFFIXES
+from .formats import MAP_SUFFIXES, PICTURE_SUFFIXES
 from .scale_bar import draw_scale_bar
 from .view import choose_view
 from .web import write_web_map
@@ -49,7 +49,30 @@ _PADDING = 1.08
 _DOTS_PER_INCH = 200
 
 
-class MapFrame:
+class Page:
+    """A figure to save."""
+
+    def __init__(self, figure: Figure) -> None:
+        self.figure = figure
+
+    def save(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write it as PNG, SVG or PDF, by the path's extension."""
+        suffix = require_suffix(Path(path), PICTURE_SUFFIXES)
+        with (
+            staged(path, overwrite=overwrite) as temporary,
+            ignoring(message="Glyph"),
+            _SETTINGS_LOCK,
+            # A user's own matplotlibrc must not crop the page or change its resolution.
+            matplotlib.rc_context({"savefig.bbox": "standard", "pdf.fonttype": 42}),
+        ):
+            page = io.BytesIO()  # on a full disk, the PDF writer fails again as it tidies up
+            self.figure.savefig(page, format=suffix[1:], dpi=_DOTS_PER_INCH)
+            temporary.write_bytes(page.getvalue())
+        if any(map(_lacks_letters, self.figure.findobj(Text))):
+            warn(f"The font lacks some letters in {path}. Label it with another column.")
+
+
+class MapFrame(Page):
     """A page that shows all of `layers`, which share a CRS, at one scale in both directions.
 
     `unit` names the unit of layers that have no CRS.
@@ -72,7 +95,7 @@ class MapFrame:
         self._size = np.maximum(inches, (_NARROWEST_MAP, _LOWEST_MAP))
         center, reach = (low + high) / 2, self._size * self.coordinates_per_inch / 2
 
-        self.figure = Figure(dpi=_DOTS_PER_INCH, facecolor="white")
+        super().__init__(Figure(dpi=_DOTS_PER_INCH, facecolor="white"))
         self.canvas = FigureCanvasAgg(self.figure)
         self.axes = self.figure.add_axes((0, 0, 1, 1), xticks=[], yticks=[], facecolor="white")
         self.axes.set_xlim(center[0] - reach[0], center[0] + reach[0])
@@ -129,22 +152,10 @@ class MapFrame:
 
     def save(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write the map as PNG, SVG, PDF or HTML, by the path's extension."""
-        suffix = require_suffix(Path(path), MAP_SUFFIXES)
-        if suffix == ".html":
+        if require_suffix(Path(path), MAP_SUFFIXES) == ".html":
             write_web_map(self, path, overwrite=overwrite)
-            return
-        with (
-            staged(path, overwrite=overwrite) as temporary,
-            ignoring(message="Glyph"),
-            _SETTINGS_LOCK,
-            # A user's own matplotlibrc must not crop the page or change its resolution.
-            matplotlib.rc_context({"savefig.bbox": "standard", "pdf.fonttype": 42}),
-        ):
-            page = io.BytesIO()  # on a full disk, the PDF writer fails again as it tidies up
-            self.figure.savefig(page, format=suffix[1:], dpi=_DOTS_PER_INCH)
-            temporary.write_bytes(page.getvalue())
-        if any(map(_lacks_letters, self.figure.findobj(Text))):
-            warn(f"The font lacks some letters in {path}. Label it with another column.")
+        else:
+            super().save(path, overwrite=overwrite)
 
 
 def _lacks_letters(text: Text) -> bool:

@@ -32,9 +32,16 @@ def round_interval(low: float, high: float) -> float:
 
 
 def draw_contours(
-    frame: MapFrame, contours: gpd.GeoDataFrame, interval: float | None, base: float
+    frame: MapFrame,
+    contours: gpd.GeoDataFrame,
+    interval: float | None,
+    base: float,
+    slivers: NDArray[np.object_],
 ) -> None:
-    """Draw lines with a `level`. With no `interval`, or only a few levels, all are heavy."""
+    """Draw lines with a `level`. With no `interval`, or only a few levels, all are heavy.
+
+    No label goes on the polygons `slivers`, where lines are straight only for want of data.
+    """
     lines, levels = contours.geometry.to_numpy(), contours["level"].to_numpy()
     heavy = np.ones(len(lines), dtype=bool)
     if interval is not None and len(np.unique(levels)) > _INDEX_EVERY:
@@ -42,10 +49,13 @@ def draw_contours(
     scale = thinning(len(lines), 1_000, 0.4)
     draw_lines(frame, lines[~heavy], edgecolor=_BROWN, linewidth=0.3 * scale, alpha=0.55)
     draw_lines(frame, lines[heavy], edgecolor=_BROWN, linewidth=0.7 * scale, alpha=0.85)
-    _label(frame, lines[heavy], levels[heavy])
+    _label(frame, lines[heavy], levels[heavy], slivers)
 
 
-def _label(frame: MapFrame, lines: NDArray[np.object_], levels: NDArray[Any]) -> None:
+def _label(
+    frame: MapFrame, lines: NDArray[np.object_], levels: NDArray[Any], slivers: NDArray[np.object_]
+) -> None:
+    avoided = shapely.STRtree(shapely.transform(slivers, frame.view.project))
     inch = frame.coordinates_per_inch
     placed = np.empty((0, 2))
     for row in np.argsort(-shapely.length(lines))[:_MOST_LINES_LABELED]:
@@ -57,9 +67,13 @@ def _label(frame: MapFrame, lines: NDArray[np.object_], levels: NDArray[Any]) ->
             shapely.get_coordinates(shapely.line_interpolate_point(line, along + shift * inch))
             for shift in (-_LABEL_REACH, 0, _LABEL_REACH)
         )
+        on_slivers = avoided.query(shapely.points(middle), "dwithin", _LABEL_REACH * inch)[0]
         # The longest chord is on the straightest stretch.
         for spot in np.argsort(-np.hypot(*(after - before).T)):
-            if (np.hypot(*(placed - middle[spot]).T) < _LABEL_SPACING * inch).any():
+            if (
+                spot in on_slivers
+                or (np.hypot(*(placed - middle[spot]).T) < _LABEL_SPACING * inch).any()
+            ):
                 continue
             placed = np.vstack([placed, middle[spot]])
             (x, y), (dx, dy) = middle[spot], after[spot] - before[spot]

@@ -6,6 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
 from ..canvas.colors import GRAY, INK, PALE
@@ -13,7 +14,7 @@ from ..canvas.drawing import draw_lines, draw_points, draw_polygons, draw_sites,
 from ..canvas.frame import MapFrame, shorten
 from ..canvas.labels import MAX_LABELS, place_labels
 
-_LINE_COLORS = ("#c2262e", "#1f5fbf", "#7b2fa3", "#00786b", "#d96b00", INK)
+LINE_COLORS = ("#c2262e", "#1f5fbf", "#7b2fa3", "#00786b", "#d96b00", INK)
 _LONGEST_NAME = 24
 
 
@@ -25,8 +26,8 @@ def draw_features(frame: MapFrame, features: gpd.GeoSeries, names: pd.Series | N
     halo = [withStroke(linewidth=width * 2, foreground="white")]
     style = {"linewidth": width, "path_effects": halo, "zorder": 2.5}
     draw_polygons(frame, shapes[dimensions == 2], fill=False, edgecolor=INK, **style)
-    for number, color in enumerate(_LINE_COLORS):
-        lines = shapes[(dimensions == 1) & (features.index % len(_LINE_COLORS) == number)]
+    for number, color in enumerate(LINE_COLORS):
+        lines = shapes[(dimensions == 1) & (features.index % len(LINE_COLORS) == number)]
         draw_lines(frame, lines, edgecolor=color, **style)
         starts = shapely.get_point(shapely.get_geometry(lines, 0), 0)
         draw_points(frame, starts, color=color, markersize=4 * width)
@@ -53,14 +54,14 @@ def draw_profiles(
     for row, line in lines:
         gaps = np.flatnonzero(np.diff(line["part"].to_numpy(dtype=float))) + 1
         x, y = (np.insert(line[key].to_numpy(), gaps, np.nan) for key in ("distance", "height"))
-        color = _LINE_COLORS[row % len(_LINE_COLORS)]
+        color = LINE_COLORS[row % len(LINE_COLORS)]
         (curves[row],) = chart.plot(x, y, color=color, linewidth=thinning(len(lines), 6, 0.3))
     chart.margins(x=0)
     chart.set_xlim(left=0)
     floor, ceiling = chart.set_ylim(chart.get_ylim())
     if len(curves) == 1:
         chart.fill_between(x, floor, y, color=PALE, linewidth=0, zorder=0)
-    elif len(curves) <= len(_LINE_COLORS):
+    elif len(curves) <= len(LINE_COLORS):
         texts = [f"Line {row}" if names is None else names[row] for row in curves]
         texts = [shorten(text, _LONGEST_NAME) for text in texts]
         legend = chart.legend(curves.values(), texts, fontsize=7, ncols=3, edgecolor="none")
@@ -72,8 +73,13 @@ def draw_profiles(
     note = f"Vertical exaggeration {float(f'{stretch:.2g}'):g}"
     chart.set_title(note, loc="right", size=8, color=GRAY)
     chart.set_title("Profile", loc="left", size=10, color=INK)
-    chart.set_xlabel(distance_label, size=8, color=INK)
-    chart.set_ylabel(height_label, size=8, color=INK, parse_math=False)
+    style_chart(chart, distance_label, height_label)
+
+
+def style_chart(chart: Axes, x_label: str, y_label: str) -> None:
+    """Name the axes, and give them plain numbers and a faint grid."""
+    chart.set_xlabel(x_label, size=8, color=INK)
+    chart.set_ylabel(y_label, size=8, color=INK, parse_math=False)
     chart.ticklabel_format(style="plain", useOffset=False)
     chart.tick_params(labelsize=8, length=2, width=0.6, colors=INK)
     chart.grid(color="#d9dce0", linewidth=0.4)

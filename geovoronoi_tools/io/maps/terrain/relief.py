@@ -23,6 +23,9 @@ _LIGHT = (-0.5, 0.5, 0.5**0.5)
 _SHADED_GRADIENT = 0.6
 _MOST_STRETCH = 20.0
 _RARE = 0.2  # per cent
+# Cut and fill are drawn again over the contours: this opaque, from this share of the scale on.
+_VEIL, _VEILED_FROM = 0.65, 0.1
+_UNDER_LINES, _OVER_LINES = 0.0, 1.5
 
 
 class Relief(NamedTuple):
@@ -49,11 +52,15 @@ def map_heights(relief: Relief, title: str, caption: str) -> MapFrame:
     return _map(relief, relief.heights, _HEIGHT_COLORS, limits, title, caption)
 
 
-def map_depths(relief: Relief, depths: NDArray[Any], title: str, caption: str) -> MapFrame:
-    """The relief, red where `depths` are positive, blue where negative and grey where NaN."""
+def map_depths(
+    relief: Relief, depths: NDArray[Any], title: str, caption: str, *, cut_is_positive: bool
+) -> MapFrame:
+    """The relief, red for cut, blue for fill and grey where NaN. Deep colour veils any contours."""
     known = depths[np.isfinite(depths)]
     reach = float(np.abs(usual_range(known) if len(known) else 0).max()) or 1.0
-    return _map(relief, depths, _DEPTH_COLORS, Normalize(-reach, reach), title, caption)
+    colors = _DEPTH_COLORS if cut_is_positive else _DEPTH_COLORS[::-1]
+    veil = _VEIL * np.minimum(np.abs(np.nan_to_num(depths)) / (_VEILED_FROM * reach), 1)
+    return _map(relief, depths, colors, Normalize(-reach, reach), title, caption, veil)
 
 
 def illumination(relief: Relief) -> NDArray[Any]:
@@ -71,6 +78,16 @@ def illumination(relief: Relief) -> NDArray[Any]:
     return np.asarray(np.maximum(facing, 0) / _LIGHT[2])
 
 
+def _draw_cells(
+    frame: MapFrame, x: NDArray[Any], y: NDArray[Any], picture: NDArray[Any], zorder: float
+) -> None:
+    if frame.view.transformer is None:
+        frame.axes.imshow(picture, extent=(x[0], x[-1], y[-1], y[0]), aspect="auto", zorder=zorder)
+    else:
+        corners = frame.view.transformer.transform(*np.meshgrid(x, y))
+        frame.axes.pcolormesh(*corners, picture, rasterized=True, zorder=zorder)
+
+
 def _map(
     relief: Relief,
     values: NDArray[Any],
@@ -78,6 +95,7 @@ def _map(
     limits: Normalize,
     title: str,
     caption: str,
+    veil: NDArray[Any] | None = None,
 ) -> MapFrame:
     ramp = LinearSegmentedColormap.from_list("relief", colors).with_extremes(bad=PALE)
     picture = ramp(limits(np.ma.masked_invalid(values)))
@@ -91,11 +109,9 @@ def _map(
     y = grid.top - np.arange(grid.rows + 1) * grid.cell_size
     extent = shapely.box(x[0], y[-1], x[-1], y[0]).segmentize(100 * grid.cell_size)
     frame = MapFrame([gpd.GeoSeries([extent], crs=relief.crs)], title, relief.length_unit)
-    if frame.view.transformer is None:
-        frame.axes.imshow(picture, extent=(x[0], x[-1], y[-1], y[0]), aspect="auto")
-    else:
-        corners = frame.view.transformer.transform(*np.meshgrid(x, y))
-        frame.axes.pcolormesh(*corners, picture, rasterized=True)
+    _draw_cells(frame, x, y, picture, _UNDER_LINES)
+    if veil is not None:
+        _draw_cells(frame, x, y, np.dstack([picture[..., :3], veil]), _OVER_LINES)
     below, above = bool((values < limits.vmin).any()), bool((values > limits.vmax).any())
     extend = ("neither", "min", "max", "both")[below + 2 * above]
     frame.add_color_bar(ScalarMappable(limits, ramp), caption, extend)

@@ -1,0 +1,69 @@
+"""Stage tables of ponds and reservoirs."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...options import ANY_TABLE, LINES, POLYGONS, LayerInput, Number, Numbers, Sink
+from .. import shared
+from ..base import Algorithm
+
+if TYPE_CHECKING:
+    from ...bridge.job import Job
+
+
+class TinStages(Algorithm):
+    key = "tinstages"
+    title = "TIN stage and storage table"
+    section = "terrain"
+    keywords = (
+        "reservoir, pond, lake, basin, dam, capacity, elevation area volume curve, water level, "
+        "flood, hypsometry, bathymetry, dem"
+    )
+    description = """Tabulates the flooded area and the stored volume at each level of the water.
+
+    The fields are level, plan_area and volume. With polygons, each has its own rows, with its
+    fields and with its place in the layer, from 0, in polygon.
+
+    All ground that is lower than a level counts as flooded, joined up or not, so draw a polygon
+    round the basin. The log says when water reaches the edge of that or of the surface: higher
+    levels are measured as if a wall stood there."""
+    options = (
+        *shared.surface_options(),
+        Number(
+            "INTERVAL",
+            "Interval",
+            help="In the unit of the heights. By default, a round one that gives ten or more.",
+            optional=True,
+        ),
+        Numbers("LEVELS", "Levels, in place of an interval", help="Such as: 100 150.5 200"),
+        LayerInput(
+            "POLYGONS",
+            "Basins: polygons or closed lines",
+            optional=True,
+            noun="polygons",
+            kinds=(POLYGONS, LINES),
+            copied_to=("OUTPUT",),
+        ),
+        Sink("OUTPUT", "Stages", kind=ANY_TABLE, has_geometry=False),
+    )
+
+    def compute(self, job: Job) -> None:
+        from ...bridge.terrain.surfaces import build_tin
+        from ...library.analysis.inputs.lengths import unit_name
+        from ...library.analysis.terrain.products.stages import polygon_stages, surface_stages
+        from ...library.core.feedback import stage
+
+        steps = job["INTERVAL"], job["LEVELS"]
+        tin, ponds = build_tin(job, 0.0, 0.7), job["POLYGONS"]
+        with stage(0.7, 1.0):
+            if ponds is None:
+                table = surface_stages(tin.terrain, *steps).table
+            else:
+                table = polygon_stages(tin.terrain, tin.work.layer(ponds), *steps).table
+                table.columns = {"polygon": table.rows, **table.columns}
+        job.output("OUTPUT", table, tin.work, source=ponds)
+        heights = unit_name(tin.frame.height_unit) if tin.frame.height_unit else "unknown"
+        job.feedback.pushInfo(
+            f"Unit of levels: {heights}. Of volumes: cubic {tin.work.space.unit or 'map unit'}."
+        )

@@ -1,0 +1,123 @@
+"""`stockpile` and `stages`, and the maps of cut and fill."""
+
+from pathlib import Path
+
+import ezdxf
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from command_line import run
+
+import geovoronoi_tools as gvt
+from geovoronoi_tools.cli.jobs import terrain_plots
+from terrains import SQUARE, surface
+
+PIT = "pit.csv --crs EPSG:2263"
+
+
+@pytest.fixture(autouse=True)
+def pit(tmp_path, monkeypatch):
+    """An upturned pyramid, 100 feet wide and 9 deep."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(terrain_plots, "_CELLS_ACROSS", 40)
+    x, y = np.vstack([SQUARE, (50, 50)]).T + 1e6 * np.array([[1], [0.2]])
+    pd.DataFrame({"x": x, "y": y, "z": [9, 9, 9, 9, 0]}).to_csv("pit.csv", index=False)
+    rim = shapely.box(x.min(), y.min(), x.max(), y.max())
+    gpd.GeoDataFrame({"name": ["=Mill"]}, geometry=[rim], crs=2263).to_file("rim.gpkg")
+    return rim
+
+
+def test_a_pit_is_measured_written_and_drawn():
+    result = run(f"stockpile {PIT} --polygons rim.gpkg -o pits.gpkg --plot pits.svg")
+    assert "cubic and square US survey feet" in result.stdout
+    assert result.stdout.partition("=Mill")[2].split()[:4] == ["0", "30,000", "-30,000", "10,000"]
+    assert gpd.read_file("pits.gpkg").net.tolist() == pytest.approx([-30_000])
+    assert "Stockpiles" in Path("pits.svg").read_text()
+
+
+def test_the_map_gives_each_net_volume():
+    tin = surface([*SQUARE, (50, 50)], [1, 1, 1, 1, 10])
+    frame = terrain_plots.plot_piles(tin, tin.stockpile(shapely.box(0, 0, 100, 100)), "")
+    assert "30,000 m³" in [text.get_text() for text in frame.axes.texts]
+
+
+def test_toes_come_from_one_layer_of_a_drawing(pit):
+    drawing = ezdxf.new(units=0)
+    space = drawing.modelspace()
+    space.add_lwpolyline(pit.exterior.coords[:-1], close=True, dxfattribs={"layer": "TOE"})
+    space.add_line((0, 0), (5, 5), dxfattribs={"layer": "FENCE"})
+    drawing.saveas("plan.dxf")
+    line = f"stockpile {PIT} --polygons plan.dxf --base plane"
+    assert "-30,000" in run(f"{line} --polygons-layer toe").stdout
+    assert "open lines" in run(line, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("suffix", "read"),
+    [
+        (".csv", pd.read_csv),
+        (".xlsx", lambda path: pd.read_excel(path, engine="openpyxl")),
+        (".gpkg", gpd.read_file),
+        (".parquet", pd.read_parquet),
+    ],
+)
+def test_a_stage_table_is_written_with_no_geometry(suffix, read):
+    line = f"stages {PIT} --interval 4.5 --polygons rim.gpkg -o table{suffix}"
+    run(line)
+    table = read(f"table{suffix}")
+    assert list(table) == ["polygon", "name", "level", "plan_area", "volume"]
+    assert table.volume.tolist() == pytest.approx([0, 3750, 30_000])
+    assert table.name[0] == ("'=Mill" if suffix == ".csv" else "=Mill")
+    assert "--overwrite" in run(line, status=2).stderr
+
+
+def test_a_stage_table_joins_a_geopackage_and_is_drawn():
+    result = run(f"stages {PIT} --levels 9,10 -o rim.gpkg --output-layer stages --plot curve.svg")
+    assert "Levels are in US survey feet" in result.stdout
+    assert "Above 9, water reaches the edge" in result.stderr
+    assert gpd.list_layers("rim.gpkg").name.tolist() == ["rim", "stages"]
+    assert gpd.read_file("rim.gpkg", layer="stages").volume.tolist() == pytest.approx([3e4, 4e4])
+    for words in "Stored volume (cubic US survey feet)", "Water reaches the edge":
+        assert words in Path("curve.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("stockpile absent.csv", "Give --polygons"),
+        ("stockpile absent.csv --polygons rim.gpkg --base 5", "lowest"),
+        ("stockpile absent.csv --polygons rim.gpkg -o rim.gpkg --overwrite", "replace an input"),
+        ("stages absent.csv -o a.shp", ".xlsx"),
+        ("stages absent.csv --plot a.html", ".svg"),
+        ("stages absent.csv --interval 1 --levels 2", "--interval"),
+        ("stages absent.csv --output-layer a", "needs -o"),
+    ],
+)
+def test_mistakes_are_refused_before_any_work(line, message):
+    assert message in run(line, status=2).stderr
+
+
+def test_fill_is_positive_and_blue_and_lies_over_the_contours():
+    ground = surface(SQUARE, SQUARE[:, 0] / 10)
+    frame = terrain_plots.plot_volume(ground, surface(SQUARE, [12] * 4), None, "")
+    under, over = frame.axes.images
+    red, _, blue, opacity = over.get_array()[20, 2]
+    assert blue > red
+    assert opacity > 0.5
+    assert under.zorder < frame.axes.patches[0].zorder < over.zorder
+    bar = frame.axes.child_axes[-1]
+    assert bar.get_xlabel().startswith("Cut (-) and fill (+)")
+    red, _, blue, _ = bar.collections[-1].to_rgba(10.0)
+    assert blue > red
+
+
+def test_contour_labels_keep_off_the_slivers_along_the_hull(sample_data):
+    tin = gvt.Tin.from_points(sample_data / "spot_heights.gpkg", "elevation")
+    texts = terrain_plots.plot_surface(tin, "").axes.texts
+    labels = shapely.points([text.get_position() for text in texts if text.get_text().isdigit()])
+    hull = shapely.MultiPoint(tin.vertices[:, :2]).convex_hull
+    labels = labels[shapely.dwithin(labels, hull, 500)]  # the others are on the scale bar
+    assert len(labels) > 10
+    assert shapely.distance(labels, hull.exterior).min() > 300
