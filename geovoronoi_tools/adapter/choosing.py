@@ -126,7 +126,7 @@ def choose_with_outcome(
 def zones_of(outcome: Outcome, crs: Any, **rules: Any) -> gpd.GeoSeries:
     """For a map: the service areas of the existing sites and then the chosen, round the demand."""
     xy = np.vstack([outcome.existing, outcome.sites])
-    area = outcome.space.default_area(np.vstack([xy, outcome.demand]))
+    area = outcome.space.default_area(np.vstack([outcome.sites, outcome.demand]))
     sites = gpd.GeoSeries.from_xy(*xy.T, crs=crs)
     if len(sites) == 0:
         return sites

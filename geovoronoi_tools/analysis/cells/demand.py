@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
@@ -12,6 +13,7 @@ from ...core.errors import InputError, option, require_choice
 from ...core.feedback import warn
 from ..inputs.layers import Layer
 from ..inputs.study_area import Region, valid_polygons
+from ..inputs.typed_numbers import readable
 from ..spaces.space import Space
 from .overlaps import overlaps
 
@@ -90,8 +92,41 @@ def overlap_areas(polygons: Array, zones: Array, space: Space) -> tuple[Array, A
     return polygon, zone, space.areas(shared)
 
 
-def total_by_zone(demand: Demand, zone_of_point: Array, zones: Array, space: Space) -> Array:
-    """Each zone's demand, given each point's zone or -1. Warns of what no zone has."""
+class Cause(NamedTuple):
+    """A reason for demand to be in no zone: the points that it holds for, and what to do."""
+
+    words: str
+    holds: Array | bool
+    remedy: str = ""
+
+
+def outside_the_area(holds: Array | bool) -> Cause:
+    remedy = f' To count any outside the study area, set {option("demand_outside")} to "nearest".'
+    return Cause("outside the study area", holds, remedy)
+
+
+def _explained(demand: Demand, is_lost: Array, causes: Sequence[Cause]) -> str:
+    """Each lost point counts for the first cause that holds. Polygons are not told apart."""
+    if len(demand.polygons) or len(causes) < 2:
+        listed = f" It is {', or '.join(cause.words for cause in causes)}." * (len(causes) > 1)
+        return listed + "".join(cause.remedy for cause in causes)
+    parts, remedies = [], ""
+    for words, holds, remedy in causes:
+        if amount := demand.point_weights[is_lost & holds].sum():
+            parts.append(f"{readable(amount)} is {words}")
+            remedies += remedy
+        is_lost = is_lost & ~np.asarray(holds)
+    return f" Of that, {'; '.join(parts)}.{remedies}" if parts else ""
+
+
+def total_by_zone(
+    demand: Demand,
+    zone_of_point: Array,
+    zones: Array,
+    space: Space,
+    causes: Sequence[Cause] | None = None,
+) -> Array:
+    """Each zone's demand, given each point's zone or -1. Warns of what no zone has, and why."""
     served, rows = zone_of_point >= 0, len(demand.layer)
     weights = demand.point_weights
     totals = np.bincount(zone_of_point[served], weights[served], len(zones)).astype(np.float64)
@@ -109,12 +144,11 @@ def total_by_zone(demand: Demand, zone_of_point: Array, zones: Array, space: Spa
         warn(f"The {demand.layer.name} has no position in {named}: not counted.")
     if lost.any():
         whole = weights.sum() + (demand.polygon_weights * demand.polygon_shares).sum()
-        remedy = (
-            f' To count any outside the study area, set {option("demand_outside")} to "nearest".'
-        )
+        if causes is None:
+            causes = [] if demand.counts_outside else [outside_the_area(True)]
         warn(
-            f"Demand of {lost.sum():,.10g} out of {whole:,.10g} lies in no zone and is not "
+            f"Demand of {readable(lost.sum())} out of {readable(whole)} lies in no zone and is not "
             f"counted, from {demand.layer.name_rows(np.flatnonzero(lost))}."
-            + ("" if demand.counts_outside else remedy)
+            + _explained(demand, ~served, causes)
         )
     return totals

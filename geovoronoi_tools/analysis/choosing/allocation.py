@@ -93,12 +93,19 @@ class _Travel:
 
     def sites(self, layer: Layer, points: Points, if_beyond: str | None) -> _Stops:
         stops = self.stops(layer, points, if_beyond)
-        if len(stops.xy) and not len(stops.joined()):
+        if self.routing and len(stops.xy) and not len(stops.joined()):
             raise InputError(
-                f"No row of the {layer.name} is within {option('max_snap')} of a road. Raise it, "
-                "or check the CRS of both layers."
+                f"No row of the {layer.name} is within {self.routing.snap_limit} of a road. "
+                "Raise it, or check the CRS of both layers."
             )
         return stops.take(stops.joined())
+
+    def worth_trying(self, candidates: _Stops, count: int | None) -> _Stops:
+        """Those that join the roads at one position are as good, so the nearest to it stands."""
+        if self.routing is None or candidates.places is None:
+            return candidates
+        kept = self.routing.nearest_to_road(candidates.places)
+        return candidates.take(kept) if len(kept) >= (count or 0) else candidates
 
     def costs(self, demand: _Stops, sites: _Stops) -> Costs:
         if self.routing is None or demand.places is None or sites.places is None:
@@ -180,14 +187,15 @@ def choose_sites(
     with job_of_size(0 if routing is None else routing.size):
         offered = _candidates(candidates, demand, points, travel)
         check_question(question.objective, question.count, len(offered.xy), question.effort)
+        offered = travel.worth_trying(offered, question.count)
         old = _existing(existing, travel)
         everybody = travel.stops(
             replace(demand, name="demand points"), points, "they are not served"
         )
         counted = np.intersect1d(everybody.joined(), np.flatnonzero(all_weights))
-        if len(counted) == 0:
+        if routing and len(counted) == 0:
             raise InputError(
-                f"No {demand.name} is within {option('max_snap')} of a road. Raise it, or check "
+                f"No {demand.name} is within {routing.snap_limit} of a road. Raise it, or check "
                 "the CRS of both layers."
             )
         wanting, weights = everybody.take(counted), all_weights[counted]
@@ -219,6 +227,8 @@ def choose_sites(
             f"out, from {demand.name_rows(np.unique(wanting.rows[is_unreached]))}."
         )
     source = demand if candidates is None else candidates
+    if routing and new.places:
+        routing.warn_of_legs(replace(source, name="chosen sites"), new.rows, new.places)
     if len(idle := new.rows[columns["demand"] == 0]):
         warn(
             f"The sites chosen in {source.name_rows(idle)} serve no demand, so a lower "

@@ -11,8 +11,9 @@ from ...core.arrays.hilbert import spatial_order
 from ...core.arrays.points import Array, offsets_of
 from ...core.feedback import stage
 from ...core.location.pairs import MOST_PAIRS, PairTable
-from ...core.networks.graph import Graph
+from ...core.networks.graph import NONE, Graph
 from ...core.networks.pair_costs import Pairs, pair_costs
+from ...core.networks.search import nearest_sources
 from ..roads.routing import Places, Routing
 
 _AT_ONCE = 4_000_000  # pairs, if a search should reach everybody
@@ -40,26 +41,28 @@ class RoadCosts:
         return len(self.demand), len(self.candidates)
 
     def _search(self, graph: Graph, sources: Array, targets: Array, reach: Array) -> Pairs:
-        scale = self.routing.cost_scale
-        found = pair_costs(graph, sources, targets, float(reach.max()) / scale * (1 + 1e-9))
-        return found._replace(cost=found.cost * scale)
+        found = pair_costs(graph, sources, targets, self._limit(reach))
+        return found._replace(cost=found.cost * self.routing.cost_scale)
+
+    def _limit(self, reach: Array) -> float:
+        return float(reach.max()) / self.routing.cost_scale * (1 + 1e-9)
 
     def within(self, reach: Array) -> Iterator[PairTable]:
         segments, (sites, points) = self.routing.with_nodes(
             self.candidate_places, self.demand_places
         )
         everywhere = np.arange(len(sites))
+        turned = segments._replace(
+            is_open=segments.is_open[:, ::-1].copy(), minutes=segments.minutes[:, ::-1].copy()
+        ).graph(self.routing.by_time)
         if len(points) <= len(sites) and len(points) * len(sites) <= MOST_PAIRS:
             # Search from the demand, against the traffic: there are fewer searches, and each need
             # go only about as far as its own reach.
-            turned = segments._replace(
-                is_open=segments.is_open[:, ::-1].copy(), minutes=segments.minutes[:, ::-1].copy()
-            )
-            graph, parts = turned.graph(self.routing.by_time), []
+            parts = []
             tiers = np.array_split(np.argsort(reach, kind="stable"), min(_TIERS, len(points)))
             for i, rows in enumerate(tiers):
                 with stage(i / len(tiers), (i + 1) / len(tiers)):
-                    row, site, cost = self._search(graph, points[rows], sites, reach[rows])
+                    row, site, cost = self._search(turned, points[rows], sites, reach[rows])
                 kept = cost <= reach[rows[row]]
                 parts.append((site[kept], rows[row[kept]], cost[kept]))
             site, row, cost = (np.concatenate(field) for field in zip(*parts, strict=True))
@@ -67,14 +70,18 @@ class RoadCosts:
             yield _table(everywhere, site[order], row[order], cost[order])
             return
         graph = segments.graph(self.routing.by_time)
-        blocks = np.array_split(
-            everywhere, min(len(sites), len(sites) * len(points) // _AT_ONCE + 1)
-        )
+        # Where existing sites cover most of the demand, few candidates reach any of the rest.
+        with stage(0.0, 0.0):
+            nearest = nearest_sources(turned, points, 1, self._limit(reach))
+        is_useful = nearest.source[sites, 0] != NONE
+        step = max(1, _AT_ONCE // len(points))
+        blocks = np.split(everywhere, np.flatnonzero(is_useful)[step::step])
         for i, block in enumerate(blocks):
+            useful = np.flatnonzero(is_useful[block])
             with stage(i / len(blocks), (i + 1) / len(blocks)):
-                column, row, cost = self._search(graph, sites[block], points, reach)
+                column, row, cost = self._search(graph, sites[block[useful]], points, reach)
             kept = cost <= reach[row]
-            yield _table(block, column[kept], row[kept], cost[kept])
+            yield _table(block, useful[column[kept]], row[kept], cost[kept])
 
     def nearest(self, sites: Array) -> tuple[Array, Array]:
         with stage(0.0, 0.0):

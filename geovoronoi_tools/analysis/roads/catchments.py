@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -175,7 +176,8 @@ class Catchments:
             home[home < 0], members = len(members), [*members, np.unique(np.concatenate(members))]
         counted, serving = np.flatnonzero(home >= 0), np.full(len(home), NONE)
         points, home = Points(demand.xy[counted], demand.point_rows[counted]), home[counted]
-        places = self.routing.snap_layer(demand.layer, points, "they are not counted")
+        layer = replace(demand.layer, name="demand points")
+        places = self.routing.snap_layer(layer, points, "they are not counted")
         for land in np.unique(home):
             if len(members[land]):
                 here = home == land

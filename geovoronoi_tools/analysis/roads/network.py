@@ -203,6 +203,9 @@ def build_network(lines: Layer, columns: Columns, space: Space, rules: RoadRules
         is_cut, remedy = _is_cut(segments, space), ""
         if is_cut:
             remedy = f" The side of the map cuts them: give a {option('work_crs')} that does not."
+        elif "other_tags" in columns or "fclass" in columns:
+            # OpenStreetMap's ways are noded, so joining them where they cross invents junctions.
+            remedy = " Unless they are on islands, take a wider extract."
         elif rules.join == "vertices":
             remedy = f" If lines meet with no shared vertex, use {option('join', 'crossings')}."
         usable, pieces, fault = usable_segments(segments, space.unit_in_meters, remedy)

@@ -23,7 +23,9 @@ from ..spaces.systems import System
 from .network import Network
 from .segments import Segments, split
 
-_FAR = 1000.0  # metres from a road, which is worth a warning if there is no max_snap
+# Metres from a road, if there is no max_snap.
+_FAR = 1_000.0  # worth a warning
+_ASTRAY = 20_000.0  # a wrong sign, or a place off the extract, which must not serve or be served
 
 
 class Places(NamedTuple):
@@ -94,6 +96,13 @@ class Routing:
         """From the graph's costs to the job's."""
         return 1.0 if self.by_time else self.scale
 
+    @property
+    def snap_limit(self) -> str:
+        """How far from a road a point may be, in words."""
+        if self.network.rules.max_snap is not None:
+            return option("max_snap")
+        return f"{_ASTRAY / 1000:g} km (the default {option('max_snap')})"
+
     def cost_limits(self, limits: Limits) -> tuple[float, float]:
         """The limits on the graph's `cost` and `extra`."""
         length = math.inf if limits.length is None else limits.length / self.scale
@@ -140,28 +149,34 @@ class Routing:
         length = network.segments.length[segment, 0]
         at_end = np.minimum(along, 1 - along) * length <= network.tolerance
         along[at_end] = np.round(along[at_end])
-        segment[leg > (network.rules.max_snap or math.inf)] = NONE
+        meters = network.space.unit_in_meters
+        segment[leg > (network.rules.max_snap or (_ASTRAY / meters if meters else math.inf))] = NONE
         return Places(segment, along, leg * self.scale)
 
     def snap_layer(self, layer: Layer, points: Points, if_beyond: str) -> Places:
         """As `snap`, with a warning that names the rows which are far from any road."""
         with stage(0.0, 0.0, "Joining points to the roads"):
             places = self.snap(points.xy)
-        meters = self.network.space.unit_in_meters
         if len(beyond := np.unique(points.rows[places.segment == NONE])):
             warn(
-                f"The {layer.name} are farther than {option('max_snap')} from a road in "
+                f"The {layer.name} are farther than {self.snap_limit} from a road in "
                 f"{layer.name_rows(beyond)}: {if_beyond}."
             )
-        elif meters is not None and self.network.rules.max_snap is None:
-            legs = places.leg * meters / self.scale
-            if len(far := np.unique(points.rows[legs > _FAR])):
-                warn(
-                    f"The {layer.name} are up to {legs.max() / 1000:,.1f} km from a road in "
-                    f"{layer.name_rows(far)}, and that leg is not counted. Check that the roads "
-                    f"cover them, or set {option('max_snap')}."
-                )
+        self.warn_of_legs(layer, points.rows, places)
         return places
+
+    def warn_of_legs(self, layer: Layer, rows: Array, places: Places) -> None:
+        """Name the rows that join a road from afar, unless `max_snap` has allowed that."""
+        meters = self.network.space.unit_in_meters
+        if meters is None or self.network.rules.max_snap is not None:
+            return
+        legs = np.where(places.segment == NONE, 0.0, places.leg * meters / self.scale)
+        if len(far := np.unique(rows[legs > _FAR])):
+            warn(
+                f"The {layer.name} are up to {legs.max() / 1000:,.1f} km from a road in "
+                f"{layer.name_rows(far)}, and that leg is not counted. Check that the roads "
+                f"cover them, or set {option('max_snap')}."
+            )
 
     def snap_sites(self, sites: Layer, if_missing: str) -> tuple[Points, Places]:
         """The sites' positions and places. At least one is on the network."""
@@ -175,7 +190,7 @@ class Routing:
         places = self.snap_layer(sites, points, if_missing)
         if (places.segment == NONE).all():
             raise InputError(
-                f"None of the {sites.name} is within {option('max_snap')} of a road. Raise it, or "
+                f"None of the {sites.name} is within {self.snap_limit} of a road. Raise it, or "
                 "check the CRS of both layers."
             )
         return points, places
@@ -185,15 +200,25 @@ class Routing:
 
         As without roads, the least x (then y) wins, and of sites at one place the first.
         """
+        holder = self._holders(places)
+        order = np.lexsort((holder, xy[holder, 1], xy[holder, 0]))
+        return order[places.segment[order] != NONE], holder
+
+    def _holders(self, places: Places) -> Array:
+        """For each place, the first that is at the same position on the network."""
         segment, along, _ = places
         node = self.network.segments.ends[segment, (along == 1).astype(np.intp)]
         keys = np.column_stack([np.where(along % 1 == 0, node, segment), along % 1])
         off = np.flatnonzero(segment == NONE)
         keys[off, 0] = -1 - off
         number, first = number_pairs(keys)
-        holder = first[number]
-        order = np.lexsort((holder, xy[holder, 1], xy[holder, 0]))
-        return order[segment[order] != NONE], holder
+        return np.asarray(first[number])
+
+    def nearest_to_road(self, places: Places) -> Array:
+        """Of the places at each position on the network, the one with the shortest leg."""
+        holder = self._holders(places)
+        order = np.lexsort((places.leg, holder))
+        return np.asarray(np.sort(order[np.unique(holder[order], return_index=True)[1]]))
 
     def with_nodes(self, *groups: Places) -> tuple[Segments, list[Array]]:
         """The roads with a node at each place, and those nodes. All must be on the network."""

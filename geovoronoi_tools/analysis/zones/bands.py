@@ -15,7 +15,7 @@ from ...core.feedback import stage, warn
 from ...core.jit import job_of_size
 from ...core.networks.graph import NONE
 from ...core.runtime.collector import collector_paused
-from ..cells.demand import Demand, optional_demand, total_by_zone
+from ..cells.demand import Cause, Demand, optional_demand, total_by_zone
 from ..cells.nearest_cells import cell_frame, nearest_zones
 from ..cells.site_finder import nearest_positions
 from ..geometry.polygons import gather, merge, single_parts
@@ -24,6 +24,7 @@ from ..inputs.breaks import Breaks
 from ..inputs.layers import Layer
 from ..inputs.results import Result
 from ..inputs.study_area import Region, whole_region
+from ..inputs.typed_numbers import readable
 from ..roads.catchments import Catchments
 from ..roads.routing import Limits, Routing
 from ..roads.stretches import COST, cut_at
@@ -33,7 +34,9 @@ from .default_area import default_area
 
 _FROM_ROAD = 250.0  # metres
 _FROM_ROAD_OF_EXTENT = 0.05  # where the unit is not known
+_TOO_SHORT = 100.0  # metres: by road, bands that end before this were meant as minutes
 _IF_MISSING = "their bands are empty"
+_BEYOND = Cause("beyond the last band", True)
 
 
 def _from_road(routing: Routing) -> float:
@@ -51,6 +54,31 @@ def _on_land(wanted: Demand, region: Region, space: Space) -> Array:
     return np.flatnonzero(region.covers(space.beside(wanted.xy, region)))
 
 
+def _off_land(wanted: Demand, inside: Array, study_area: Layer | None) -> list[Cause]:
+    """With no study area, the land is all that the bands could reach, so it is no cause."""
+    is_outside = np.ones(len(wanted.xy), bool)
+    is_outside[inside] = False
+    return [] if study_area is None else [Cause("outside the study area", is_outside)]
+
+
+def _off_road(routing: Routing, holds: Array) -> Cause:
+    meters, reach = routing.network.space.unit_in_meters, _from_road(routing)
+    return Cause(
+        f"over {readable(reach * (meters or 1.0))}{' m' if meters else ''} from a road",
+        holds,
+        f" For bands that reach farther from the roads, raise {option('max_snap')}.",
+    )
+
+
+def _warn_if_meant_as_minutes(breaks: Breaks, space: Space) -> None:
+    last, meters = float(breaks.levels[-1]), space.unit_in_meters
+    if not breaks.are_times and meters is not None and last * meters < _TOO_SHORT:
+        warn(
+            f"{option('breaks')} are taken as lengths, so the bands end after "
+            f"{readable(last * meters)} metres. For minutes, write min, as in 15min."
+        )
+
+
 def _by_road(
     sites: Layer,
     study_area: Layer | None,
@@ -58,8 +86,9 @@ def _by_road(
     breaks: Breaks,
     routing: Routing,
     wanted: Demand | None,
-) -> tuple[Array, Array]:
-    """The polygons of all bands, site by site, and the one that each demand point is in or -1."""
+) -> tuple[Array, Array, list[Cause]]:
+    """The polygons of all bands, site by site; each demand point's, or -1; and why it has none."""
+    _warn_if_meant_as_minutes(breaks, space)
     routing, last = replace(routing, by_time=breaks.are_times), float(breaks.levels[-1])
     limits = Limits(minutes=last) if breaks.are_times else Limits(length=last)
     catchments = Catchments(sites, routing, limits, space, _IF_MISSING)
@@ -77,14 +106,17 @@ def _by_road(
     count, band = len(sites) * width, np.searchsorted(levels, roads.end[:, COST])
     owner = np.where(roads.site == NONE, count, rows[roads.site] * width + band)
     polygons = catchments.land(roads, owner, count + 1, region, reach)[0][:-1]
-    serving = np.full(0 if wanted is None else len(wanted.xy), NONE)
-    if wanted is not None:
-        inside = _on_land(wanted, region, space)
-        places = routing.snap(wanted.xy[inside])
-        site, cost = catchments.serving(members, places)
-        is_served = (site != NONE) & (places.leg <= reach * routing.scale)
-        serving[inside[is_served]] = (rows[site] * width + np.searchsorted(levels, cost))[is_served]
-    return polygons, serving
+    if wanted is None:
+        return polygons, np.empty(0, np.intp), []
+    inside = np.arange(len(wanted.xy)) if study_area is None else _on_land(wanted, region, space)
+    places, is_off_road = routing.snap(wanted.xy[inside]), np.zeros(len(wanted.xy), bool)
+    is_off_road[inside] = places.leg > reach * routing.scale
+    site, cost = catchments.serving(members, places)
+    serving = np.full(len(wanted.xy), NONE)
+    serving[inside] = np.where(site < 0, NONE, rows[site] * width + np.searchsorted(levels, cost))
+    serving[is_off_road] = NONE
+    causes = [*_off_land(wanted, inside, study_area), _off_road(routing, is_off_road), _BEYOND]
+    return polygons, serving, causes
 
 
 def _discs(xy: Array, radius: float, region: Region, space: Space) -> Array:
@@ -96,7 +128,7 @@ def _discs(xy: Array, radius: float, region: Region, space: Space) -> Array:
 
 def _as_rings(
     sites: Layer, study_area: Layer | None, space: Space, breaks: Breaks, wanted: Demand | None
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array, list[Cause]]:
     """As `_by_road`, in straight lines."""
     if breaks.are_times:
         raise InputError(
@@ -117,12 +149,15 @@ def _as_rings(
     parts, owner = single_parts(np.column_stack([*bands, left]).ravel(), 2)
     polygons = share_touching_vertices(gather(parts, owner, len(left) * width))
     owner = (rows[zones.site, None] * width + np.arange(width)).ravel()
-    serving = np.full(0 if wanted is None else len(wanted.xy), NONE)
-    if wanted is not None and len(inside := _on_land(wanted, region, space)):
+    polygons = merge(polygons, owner, len(sites) * width)
+    if wanted is None:
+        return polygons, np.empty(0, np.intp), []
+    serving = np.full(len(wanted.xy), NONE)
+    if len(inside := _on_land(wanted, region, space)):
         site, distance = (found[:, 0] for found in nearest_positions(xy, wanted.xy[inside], space))
         band = np.searchsorted(breaks.levels, distance)
         serving[inside] = np.where(band < width, rows[site] * width + band, NONE)
-    return merge(polygons, owner, len(sites) * width), serving
+    return polygons, serving, [*_off_land(wanted, inside, study_area), _BEYOND]
 
 
 def travel_bands(
@@ -139,7 +174,7 @@ def travel_bands(
     wanted, width = optional_demand(demand, demand_weight), len(breaks.levels)
     with job_of_size(len(sites) if routing is None else routing.size), collector_paused():
         with stage(0.0, 0.9):
-            polygons, serving = (
+            polygons, serving, causes = (
                 _as_rings(sites, study_area, space, breaks, wanted)
                 if routing is None
                 else _by_road(sites, study_area, space, breaks, routing, wanted)
@@ -152,13 +187,12 @@ def travel_bands(
         }
         if wanted is not None:
             with stage(0.9, 1.0, "Adding up demand"):
-                columns["demand"] = total_by_zone(
-                    wanted._replace(counts_outside=True), serving, polygons, space
-                )
+                columns["demand"] = total_by_zone(wanted, serving, polygons, space, causes)
     is_bare = ~columns["zone_area"].reshape(-1, width).any(axis=1) & (sites.dimensions() >= 0)
     if is_bare.any():
+        position = "position" if routing is None else "position on the roads"
         warn(
-            f"Sites repeat an earlier position, or reach no land of the study area, in "
+            f"Sites repeat an earlier {position}, or reach no land, in "
             f"{sites.name_rows(np.flatnonzero(is_bare))}: {_IF_MISSING}."
         )
     return Result(polygons, np.arange(len(sites)).repeat(width), columns)

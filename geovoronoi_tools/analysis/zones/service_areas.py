@@ -12,7 +12,14 @@ from ...core.errors import InputError, option
 from ...core.feedback import stage, warn
 from ...core.jit import job_of_size
 from ...core.runtime.collector import collector_paused
-from ..cells.demand import Demand, optional_demand, total_by_zone, zones_holding
+from ..cells.demand import (
+    Cause,
+    Demand,
+    optional_demand,
+    outside_the_area,
+    total_by_zone,
+    zones_holding,
+)
 from ..cells.nearest_cells import Zones, nearest_zones, out_of_reach
 from ..cells.outside_demand import with_outside_as_points
 from ..cells.site_finder import holders_within_distance, nearest_positions
@@ -144,7 +151,9 @@ def _demand_of_positions(
     wanted = with_outside_as_points(wanted, land, space)
     if isinstance(model, Catchments):
         serving = model.serving_on(wanted, land, [members for _, members in territories])
-        return total_by_zone(wanted, serving, polygons, space)
+        return total_by_zone(
+            wanted, serving, polygons, space, _causes(wanted, serving, land, space)
+        )
     if model is None:
         serving = serving_positions(wanted.xy, xy, territories, space, reach)
     else:
@@ -159,7 +168,17 @@ def _demand_of_positions(
         else:
             owner, distance = model.owners(rivals, wanted.xy[strays])
         serving[strays] = np.where(distance <= (reach or np.inf), owner, -1)
-    return total_by_zone(wanted, serving, polygons, space)
+    causes = None if reach is None else _causes(wanted, serving, land, space)
+    return total_by_zone(wanted, serving, polygons, space, causes)
+
+
+def _causes(wanted: Demand, serving: Array, land: Array, space: Space) -> list[Cause] | None:
+    """Why demand is in no zone, where sites do not reach everywhere."""
+    if wanted.counts_outside:
+        return None
+    is_outside = serving < 0
+    is_outside[is_outside] = zones_holding(wanted.xy[is_outside], land, space) < 0
+    return [outside_the_area(is_outside), Cause("out of every site's reach", True)]
 
 
 def _holder_rows(sites: Layer, points: Points, holder: Array, duplicates: str) -> Array:
@@ -256,7 +275,7 @@ def uncovered_land(
     sites: Layer, study_area: Layer | None, space: Space, rules: ZoneRules
 ) -> Result:
     """The single polygons that are in no zone: out of reach, or in a district with no site."""
-    (xy, _), model = rules.read(sites, space, "they cover nothing")
+    (xy, _), model = rules.read(sites, space, "their zones are empty")
     left = []
     with job_of_size(len(xy) if rules.roads is None else rules.roads.size):
         territories, _ = _territories(sites, xy, study_area, space, rules, model)

@@ -30,6 +30,11 @@ def _list_sites(notes: summary.Summary, chosen: gpd.GeoDataFrame, label: str | N
     unit, names = chosen.attrs["length_unit"], chosen.attrs["columns"]
     shown = chosen.nlargest(_SITES_LISTED, names["demand"])
     columns = {label or "row": list(map(str, shown.index if label is None else shown[label]))}
+    if label is None:  # a row's number says nothing of where it is
+        places = shown.geometry.representative_point()
+        decimals = 2 if chosen.crs is not None and chosen.crs.is_projected else 6
+        columns["x"] = [f"{x:.{decimals}f}" for x in places.x]
+        columns["y"] = [f"{y:.{decimals}f}" for y in places.y]
     for name, column in names.items():
         columns[column] = [
             summary.length(value, unit)

@@ -31,7 +31,7 @@ def map_bands(
     """Bands that grow paler outwards, with a name for each. The rows are site by site."""
     frame = MapFrame([bands.geometry, sites_near([bands.geometry], sites.geometry)], title)
     polygons = bands.geometry.to_numpy().reshape(-1, len(names))
-    shades = matplotlib.colormaps["YlGnBu"](np.linspace(0.55, 0.1, len(names)))
+    shades = matplotlib.colormaps["YlGnBu"](np.linspace(0.62, 0.18, len(names)))
     width = 0.3 * thinning(len(sites), 20, 0.3)
     legend: list[tuple[Artist, str]] = []
     for band, name in enumerate(names):

@@ -17,7 +17,7 @@ from .canvas.drawing import draw_lines, draw_points, draw_polygons, draw_sites, 
 from .canvas.frame import MapFrame
 from .canvas.labels import label_sites
 
-_RED, _BLUE = "#c2410c", "#3b6ea5"
+_RED, _BLUE, _PURPLE = "#c2410c", "#6f9bc9", "#a21caf"
 _OLD_ZONE: dict[str, Any] = {"facecolor": PALE, "edgecolor": GRAY, "linewidth": 0.4}
 _NEW_ZONE: dict[str, Any] = {"facecolor": "#fbe0d0", "edgecolor": _RED, "linewidth": 0.6}
 _DOT_SIZES = 6
@@ -63,7 +63,7 @@ def _draw_demand(frame: MapFrame, points: Any, outcome: Outcome) -> list[tuple[A
     legend: list[tuple[Artist, str]] = []
     for kept, color, name in (
         (outcome.is_served, _BLUE, "Demand"),
-        (~outcome.is_served & (weights > 0), "#8c8c8c", "Not served"),
+        (~outcome.is_served & (weights > 0), _PURPLE, "Not served"),
     ):
         style = {"color": f"{color}b0", "zorder": 2.5, "rasterized": is_crowded(len(points))}
         for size in np.unique(sizes[kept]):

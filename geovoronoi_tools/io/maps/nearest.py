@@ -21,6 +21,7 @@ from .canvas.drawing import (
 )
 from .canvas.frame import MapFrame
 from .canvas.labels import label_sites
+from .zones import sites_near
 
 
 def map_nearest(
@@ -39,7 +40,9 @@ def map_nearest(
     `site_rows` holds each demand point's site, or -1. The (2, m) pairs of site rows in
     `neighbors` get different colours. By road, the lines are the `routes`. All are in one CRS.
     """
-    frame = MapFrame([sites.geometry, demand], title)
+    # A stray site that serves nobody would shrink the rest to a speck.
+    shown = [demand, sites.geometry.iloc[np.unique(site_rows[site_rows >= 0])]]
+    frame = MapFrame([sites_near(shown, sites.geometry), *shown], title)
     points = shapely.centroid(demand.to_numpy())
     site_points = sites.geometry.to_numpy()
     demand_xy, site_xy = shapely.bounds(points)[:, :2], shapely.bounds(site_points)[:, :2]
