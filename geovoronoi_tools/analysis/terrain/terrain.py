@@ -36,6 +36,7 @@ class Terrain:
         kept: what `max_edge` and the boundary leave. Its points start with those of `whole`.
         is_delaunay: false for triangles that were read from a file.
         z_factor: units of length in one unit of height.
+        added: (n, 2) the points that shape the flats between contours. Nobody measured them.
     """
 
     space: Space
@@ -45,6 +46,14 @@ class Terrain:
     is_delaunay: bool = True
     z_factor: float = 1.0
     column: int = 0
+    added: Array | None = None
+
+    def is_added(self, xy: Array) -> Array:
+        """Which of some (n, 2) vertices were put in to shape the flats."""
+        if self.added is None or not len(self.added):
+            return np.zeros(len(xy), bool)
+        ours, theirs = (np.ascontiguousarray(p).view(np.complex128)[:, 0] for p in (self.added, xy))
+        return np.isin(theirs, ours)
 
     @cached_property
     def data(self) -> Field:

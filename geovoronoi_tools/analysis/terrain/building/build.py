@@ -12,7 +12,7 @@ from ....core.arrays.hilbert import spatial_order
 from ....core.arrays.points import Array, rounding_at
 from ....core.constructions.noding import height_along, position_along, split_at_crossings
 from ....core.errors import InputError, option, require_choice
-from ....core.feedback import stage, warn
+from ....core.feedback import listening, stage, warn
 from ....core.jit import job_of_size
 from ....core.surfaces.field import Field
 from ....core.surfaces.surface import Surface
@@ -25,6 +25,8 @@ from ...inputs.study_area import whole_region
 from ...spaces.space import Space
 from ..cropping import cut_surface, region_in_plane
 from ..terrain import Terrain, on_or_near
+from .contour_map import ContourMap, contour_map
+from .flats import points_in_flats, warn_of_terraces
 from .following import cut_at_edges
 from .survey import Survey
 from .voids import VOIDS, Coverage, without_voids
@@ -34,6 +36,7 @@ DUPLICATES: tuple[HeightDuplicates, ...] = get_args(HeightDuplicates)
 MaxEdgeMode = Literal["all", "rim"]
 MAX_EDGE_MODES: tuple[MaxEdgeMode, ...] = get_args(MaxEdgeMode)
 _SAME_HEIGHT = 1e-6  # of the largest height: a millimetre in a kilometre
+_NO_POINTS = np.empty((0, 3))
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ class TinRules:
     z_factor: float = 1.0
     voids: str = "bridge"
     lines_follow: bool = True
+    fix_flats: bool = False
 
     def __post_init__(self) -> None:
         require_choice("max_edge_mode", self.max_edge_mode, MAX_EDGE_MODES)
@@ -206,20 +210,65 @@ def trim(surface: Surface, rules: TinRules, boundary: Layer | None, space: Space
     return surface
 
 
-def _following_the_ground(survey: Survey, segments: Array, space: Space) -> Array:
+def _following_the_ground(survey: Survey, added: Array, segments: Array, space: Space) -> Array:
     """Segments that lack a height get a vertex on each edge of the surface that is there anyway."""
     is_flat = np.isnan(segments[:, :, 2]).any(axis=1)
     if not is_flat.any():
         return segments
-    firm, xy = segments[~is_flat], survey.xy
-    points = np.concatenate([xy, firm[:, :, :2].reshape(-1, 2)])
-    ground, vertex, _ = mesh_points(points, np.arange(len(xy), len(points)).reshape(-1, 2))
+    firm = segments[~is_flat]
+    ground, vertex, _ = _mesh_all(survey, added, firm)
     if not len(ground.triangles):
         return segments
     z = np.empty(len(ground.points))
-    z[vertex] = np.append(survey.values[0], firm[:, :, 2])
+    z[vertex] = np.concatenate([survey.values[0], added[:, 2], firm[:, :, 2].ravel()])
     pieces = cut_at_edges(segments[is_flat], Field(ground, z), space)
     return split_at_crossings(np.concatenate([firm, pieces]))
+
+
+def _mesh_all(survey: Survey, added: Array, segments: Array) -> Meshed:
+    """Of the survey's points, the (n, 3) added ones, and the segments' ends, in that order."""
+    xy = survey.xy
+    if len(segments):
+        xy = np.concatenate([xy, added[:, :2], segments[:, :, :2].reshape(-1, 2)])
+    return mesh_points(xy, np.arange(len(xy) - 2 * len(segments), len(xy)).reshape(-1, 2))
+
+
+def _values(
+    survey: Survey, added: Array, segments: Array, meshed: Meshed, space: Space, rule: str
+) -> Array:
+    """(columns, vertices) for what `_mesh_all` made."""
+    count, firm = len(survey.xy), len(survey.xy) + len(added)
+    values = _point_values(survey, meshed.vertex[:count], len(meshed.surface.points), rule)
+    values[0, meshed.vertex[count:firm]] = added[:, 2]
+    if len(segments):
+        ends = np.arange(firm, len(meshed.vertex)).reshape(-1, 2)
+        _apply_line_heights(values[0], meshed, segments, ends, space)
+        for column in values:
+            _fill_from_surface(column, meshed.surface)
+    return values
+
+
+def _shape_flats(
+    survey: Survey, segments: Array, drawn: ContourMap, space: Space, rules: TinRules
+) -> Array:
+    """The (n, 3) points to add. Lines that follow the ground wait until it has its shape."""
+    if rules.lines_follow:
+        segments = segments[~np.isnan(segments[:, :, 2]).any(axis=1)]
+    with stage(0.0, 0.5):
+        meshed = _mesh_all(survey, _NO_POINTS, segments)
+    if not len(meshed.surface.triangles):
+        return _NO_POINTS
+    with listening(None, on_warning=lambda _: None):  # the real surface gives them
+        z = _values(survey, _NO_POINTS, segments, meshed, space, rules.duplicates)[0]
+    with stage(0.5, 1.0):
+        return points_in_flats(Field(trim(meshed.surface, rules, None, space), z), drawn)
+
+
+def warn_of_no_contours() -> None:
+    warn(
+        f"{option('fix_flats')} changes nothing here: it shapes the flats between contour lines, "
+        f"and none are given. If the breaklines are contours, give them in {option('contours')}."
+    )
 
 
 def build_terrain(
@@ -237,31 +286,33 @@ def build_terrain(
     segments = (
         survey.segments if breaklines is None else np.concatenate([survey.segments, breaklines])
     )
-    count = len(survey.xy)
+    count, added, start = len(survey.xy), _NO_POINTS, 0.05
+    drawn = contour_map(survey.segments, breaklines)
     with job_of_size(count + len(segments)):
-        with stage(0.0, 0.05, "Crossing breaklines" if len(segments) else None):
+        with stage(0.0, start, "Crossing breaklines" if len(segments) else None):
             segments = split_at_crossings(segments)
-            if rules.lines_follow:
-                segments = _following_the_ground(survey, segments, space)
-        xy = (
-            np.concatenate([survey.xy, segments[:, :, :2].reshape(-1, 2)])
-            if len(segments)
-            else survey.xy
-        )
-        ends = np.arange(count, len(xy)).reshape(-1, 2)
-        with stage(0.05, 0.8, "Triangulating"):
-            meshed = mesh_points(xy, ends)
+        if rules.fix_flats and drawn is None:
+            warn_of_no_contours()
+        elif rules.fix_flats and drawn is not None:
+            with stage(start, start := 0.45, "Shaping the flats"):
+                added = _shape_flats(survey, segments, drawn, space, rules)
+        if rules.lines_follow:
+            with stage(start, start):
+                segments = _following_the_ground(survey, added, segments, space)
+        with stage(start, 0.8, "Triangulating"):
+            meshed = _mesh_all(survey, added, segments)
         whole, vertex = meshed.surface, meshed.vertex[:count]
         _require_area(whole)
-        values = _point_values(survey, vertex, len(whole.points), rules.duplicates)
-        if len(segments):
-            _apply_line_heights(values[0], meshed, segments, ends, space)
-            with stage(0.8, 0.9, "Adding breaklines"):
-                for column in values:
-                    _fill_from_surface(column, whole)
+        with stage(0.8, 0.9, "Adding breaklines" if len(segments) else None):
+            values = _values(survey, added, segments, meshed, space, rules.duplicates)
         with stage(0.9, 1.0):
             kept = whole
             if coverage is not None:
                 kept = without_voids(whole, vertex, coverage, space, rules.voids)
             kept = trim(kept, rules, boundary, space)
-    return Terrain(space, whole, values, kept, z_factor=float(rules.z_factor)), vertex
+            terrain = Terrain(
+                space, whole, values, kept, z_factor=float(rules.z_factor), added=added[:, :2]
+            )
+            if drawn is not None and not rules.fix_flats:
+                warn_of_terraces(terrain, drawn)
+    return terrain, vertex

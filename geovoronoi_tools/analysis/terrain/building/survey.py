@@ -56,17 +56,20 @@ def line_segments(layer: Layer, heights: Array | None, space: Space) -> tuple[Ar
     return np.stack([coords[starts], coords[starts + 1]], axis=1), rows[starts]
 
 
-def breakline_segments(
-    layer: Layer, heights: Array | None, space: Space, survey: Survey, scale: float = 1.0
-) -> Array:
-    """`scale` brings the lines' heights to the unit and direction of the survey's."""
-    dimensions = layer.dimensions()
-    if len(points := np.flatnonzero(dimensions == 0)):
+def _require_lines(layer: Layer) -> None:
+    if len(points := np.flatnonzero(layer.dimensions() == 0)):
         raise InputError(
             f"The {layer.name} must be lines or polygons, but there are points in "
             f"{layer.name_rows(points)}. Give those with the other points."
         )
-    if len(missing := np.flatnonzero(dimensions < 0)):
+
+
+def breakline_segments(
+    layer: Layer, heights: Array | None, space: Space, survey: Survey, scale: float = 1.0
+) -> Array:
+    """`scale` brings the lines' heights to the unit and direction of the survey's."""
+    _require_lines(layer)
+    if len(missing := np.flatnonzero(layer.dimensions() < 0)):
         warn(f"The {layer.name} have no geometry in {layer.name_rows(missing)}: left out.")
     segments, rows = line_segments(layer, heights, space)
     if heights is not None and len(blank := np.unique(rows[np.isnan(heights[rows])])):
@@ -77,6 +80,27 @@ def breakline_segments(
     if heights is None:
         segments = without_zero_lines(segments, rows, survey.heights, layer.name)
     return segments
+
+
+def with_contours(
+    survey: Survey, layer: Layer, heights: Array | None, space: Space, scale: float = 1.0
+) -> Survey:
+    """The survey with the lines of another layer as contours. `scale` is as for breaklines."""
+    if len(survey.values) > 1:
+        raise InputError("Contour lines take one height column, not several.")
+    _require_lines(layer)
+    segments, rows = line_segments(layer, heights, space)
+    has_height = np.isfinite(segments[:, :, 2]).all(axis=1)
+    segments = segments[has_height]
+    if not len(segments) or (heights is None and not segments[:, :, 2].any()):
+        raise InputError(
+            f"The {layer.name} have no heights. Name their column with {option('contour_z')}."
+        )
+    if len(blank := np.setdiff1d(np.arange(len(layer)), rows[has_height])):
+        named = layer.name_rows(blank)
+        warn(f"The {layer.name} have no height or no position in {named}: left out.")
+    warn_of_placeholders(segments[:, :, 2].ravel(), f"the {layer.name}")
+    return survey._replace(segments=np.concatenate([survey.segments, segments * (1, 1, scale)]))
 
 
 def _point_values(layer: Layer, values: Array | None) -> tuple[Array, Array, Array | None]:

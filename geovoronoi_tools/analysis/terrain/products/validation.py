@@ -17,6 +17,7 @@ from ....core.feedback import stage
 from ....core.jit import job_of_size
 from ....core.surfaces.coloring import color_vertices
 from ....core.surfaces.field import Field
+from ....core.surfaces.surface import Surface
 from ....core.triangulations.mesh import NONE
 from ..building.build import mesh_points
 from ..terrain import Terrain
@@ -25,9 +26,31 @@ _ONE_BY_ONE_UP_TO = 64
 
 
 def leave_each_out(terrain: Terrain, method: str) -> Array:
-    """Each vertex's height as the others predict it; NaN on the hull, and on a breakline."""
+    """Each vertex's height as the others predict it; NaN on the hull, and on a breakline.
+
+    The points that shape flats take no part: their heights come from those that are left out.
+    """
     terrain.check_method(method, "nan")
     surface, z = terrain.whole, terrain.data.z
+    measured = ~terrain.is_added(surface.points)
+    measured[surface.breaklines()] = True
+    if measured.all():
+        return _predictions(surface, z, method)
+    rest, values, vertex = _without(surface, z, surface.breaklines(), measured)
+    predicted = np.full(len(z), np.nan)
+    predicted[measured] = _predictions(rest, values, method)[vertex]
+    return predicted
+
+
+def _without(surface: Surface, z: Array, lines: Array, kept: Array) -> tuple[Surface, Array, Array]:
+    """The surface of the `kept` vertices, its heights, and the new number of each."""
+    rest, vertex, _ = mesh_points(surface.points[kept], (np.cumsum(kept) - 1)[lines])
+    values = np.empty(len(vertex))
+    values[vertex] = z[kept]
+    return rest, values, vertex
+
+
+def _predictions(surface: Surface, z: Array, method: str) -> Array:
     lines, halfedges = surface.breaklines(), surface.halfedges
     if method == "cubic" and len(z) <= _ONE_BY_ONE_UP_TO:
         colors = np.arange(len(z))
@@ -40,9 +63,7 @@ def leave_each_out(terrain: Terrain, method: str) -> Array:
         for i, color in enumerate(used):
             with stage(i / len(used), (i + 1) / len(used), "Cross-validating"):
                 kept = colors != color
-                rest, vertex, _ = mesh_points(surface.points[kept], (np.cumsum(kept) - 1)[lines])
-                values = np.empty(len(vertex))
-                values[vertex] = z[kept]
+                rest, values, _ = _without(surface, z, lines, kept)
                 predicted[~kept] = Field(rest, values).at(surface.points[~kept], method)
     return predicted
 
