@@ -31,4 +31,4 @@ def tapered(routes: Labels, beyond: Array) -> Array:
     order = order[np.argsort(cost[order])].astype(np.int32)
     share = (cost == 0).astype(np.float64)
     run(_taper, len(order) // 4, order, previous, cost, beyond.astype(np.float64), share)
-    return share
+    return np.asarray(share)

@@ -133,7 +133,7 @@ def points_in_flats(ground: Field, drawn: ContourMap) -> Array:
     is_closed[axes.flat[axes.exit_node[outlets]]] = False
     _add_summits_and_pits(lift, axes, banks, is_closed, clearance, drawn)
     z = axes.height + lift
-    return np.column_stack([axes.xy, z])[(z != axes.height) & (clearance > noise)]
+    return np.column_stack([axes.xy, z]).compress((z != axes.height) & (clearance > noise), 0)
 
 
 def _areas(surface: Surface, which: Array | slice) -> float:
