@@ -96,6 +96,8 @@ def read_point_cloud(layer: Any, classes: str | None, option: str) -> tuple[Feat
     name, provider, chosen = layer.name(), layer.dataProvider(), _chosen_classes(classes, option)
     if layer.providerType() == "vpc":
         raise InputError(f'{name} is many files. Run "Merge" on it, or give one of the files.')
+    if layer.isEditable():  # from QGIS 3.42
+        raise InputError(f"{name} is being edited. Save it and stop editing first.")
     if not provider.hasValidIndex():
         raise InputError(
             f"{name} is not indexed yet. Add it to a project, and wait until it shows."
