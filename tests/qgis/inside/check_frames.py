@@ -1,6 +1,7 @@
 """Units, signs, voids and drawings."""
 
 import math
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -79,6 +80,22 @@ def check_a_rasters_unit_sign_and_voids_count():
     assert "over 200 square metres" in log_of("tinvolume", DEM=raster(cells), BASE=0)
     assert math.isclose(above(DEM=raster(cells)), 990_000)
     assert math.isclose(above(DEM=raster(cells), VOIDS="open"), 970_000)
+
+
+def check_a_datum_shift_is_kept_or_pointed_out():
+    code, shift = ',AUTHORITY["EPSG","6277"]', ",TOWGS84[100,200,300,0,0,0,0]"
+    coded = reference("EPSG:27700").ExportToWkt().replace(code, shift + code)
+    own = reference("+proj=tmerc +lon_0=24 +ellps=intl +towgs84=100,200,300").ExportToWkt()
+    for wkt, vertical in product((coded, own), (None, "EPSG:5703")):
+        points, path = ramp(), scratch("a.tif")
+        points.setCrs(core.QgsCoordinateReferenceSystem.fromWkt(wkt))
+        if vertical and hasattr(points, "setVerticalCrs"):
+            assert points.setVerticalCrs(core.QgsCoordinateReferenceSystem(vertical))[0]
+        log = log_of("tintoraster", INPUT=points, PIXEL_SIZE=50, OUTPUT=path)
+        is_kept = "+towgs84=100,200,300" in core.QgsRasterLayer(path).crs().toProj()
+        assert is_kept != ("states (100, 200, 300" in log), (wkt, vertical)
+        mesh = run("tinmesh", INPUT=points, OUTPUT=scratch("a.2dm"))["OUTPUT"]
+        assert shift in Path(mesh).with_suffix(".prj").read_text(), (wkt, vertical)
 
 
 def check_triangles_stay_as_they_are():

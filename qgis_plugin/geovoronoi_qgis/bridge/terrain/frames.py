@@ -114,6 +114,16 @@ def stated_crs(frame: SurfaceFrame, name: str, *, is_needed: bool) -> tuple[Any,
     return crs if crs.isValid() else None, wkt
 
 
+def datum_shift(reference: Any) -> str | None:
+    """The numbers of the CRS's TOWGS84, unless it has none or they are all 0."""
+    if reference is None:
+        return None
+    flat = reference.Clone()
+    flat.DemoteTo2D(None)
+    numbers = flat.GetTOWGS84() if flat.HasTOWGS84() else ()
+    return ", ".join(f"{number:g}" for number in numbers) if any(numbers) else None
+
+
 def frame_to_store(crs: Any, frame: SurfaceFrame, *, as_wkt1: bool = False) -> SurfaceFrame:
     """The frame of a file whose positions are in this CRS."""
     if crs is None:
@@ -123,7 +133,8 @@ def frame_to_store(crs: Any, frame: SurfaceFrame, *, as_wkt1: bool = False) -> S
     code = flat.GetAuthorityCode(None) if flat.GetAuthorityName(None) == "EPSG" else None
     implied, unit = 1.0 if crs.isGeographic() else unit_size(crs), frame.height_unit
     if unit and (frame.datum or not same_unit(unit, implied)):
-        flat_wkt = (parsed(f"EPSG:{code}") if code else flat).ExportToWkt(_WKT2)
+        is_registered = code and not datum_shift(flat)
+        flat_wkt = (parsed(f"EPSG:{code}") if is_registered else flat).ExportToWkt(_WKT2)
         name, vertical = flat.GetName().replace('"', "'"), vertical_wkt(unit, frame.datum)
         whole = parsed(f'COMPOUNDCRS["{name} + heights",{flat_wkt},{vertical}]') or flat
     wkt = None
