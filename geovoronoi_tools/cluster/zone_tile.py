@@ -87,15 +87,14 @@ def cut_tile(shared: Cutting, numbered: tuple[int, Box]) -> dict[str, Any]:
             only=is_own,
             frame=frame,
         )
-    place = np.argsort(zones.site)
-    own, holder = np.flatnonzero(is_own), zones.holder[place][is_own]
+    own, holder = np.flatnonzero(is_own), zones.holder[is_own]
     same_as = np.where(holder == own, -1, rows[holder])
     if job.duplicates == "error" and (same_as >= 0).any():
         raise InputError(
             f"The site in row {rows[own[same_as >= 0][0]]:,} repeats an earlier position. "
             f'Remove it, or set {option("duplicates")} to "first".'
         )
-    source = place[holder if job.duplicates == "share" else own]
+    source = holder if job.duplicates == "share" else own
     measures = zones.polygons[source], zones.area[source], zones.max_dist[source]
     write_part(job, f"{number:05}", attributes_at(index, places[own]), rows[own], same_as, measures)
     empty = (measures[1] == 0) & (same_as < 0)

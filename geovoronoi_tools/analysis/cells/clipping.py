@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from ...core.arrays.pair_keys import pack_pairs, unpack_pairs
 from ...core.arrays.points import Array
 from ...core.arrays.ring_sets import Rings
 from ...core.feedback import stage
@@ -97,11 +98,13 @@ def clip(
     region: Region,
     suspects: Array | None = None,
     made: Array | None = None,
+    rows: Array | None = None,
 ) -> Clipped:
     """Cut `count` polygons that share their borders' vertices, and do not overlap, to a region.
 
     `suspects` are polygons that may be invalid because of rounding. `made` are the polygons, if
-    they exist already.
+    they exist already. Otherwise they are made in the order of their `rows`, if those are given:
+    whatever then goes through the rows, such as writing a file, finds them side by side in memory.
     """
     if len(rings.owner) == 0:
         return Clipped(empty_polygons(count), np.ones(count, bool))
@@ -114,10 +117,14 @@ def clip(
     wanted[rings.owner[inside]] = wanted[rings.owner[near]] = True
     with stage(0.1, 0.7):
         needed = wanted[rings.owner]
-        if made is None:
-            polygons = polygons_from(rings if needed.mean() > 0.8 else rings.select(needed), count)
-        else:
+        if made is not None:
             polygons = made.copy()
+        elif rows is not None:
+            chosen = np.flatnonzero(needed)
+            _, chosen = unpack_pairs(np.sort(pack_pairs(rows[rings.owner[chosen]], chosen)))
+            polygons = polygons_from(rings.select(chosen), count)
+        else:
+            polygons = polygons_from(rings if needed.mean() > 0.8 else rings.select(needed), count)
         polygons[~wanted] = EMPTY
     broken = np.empty(0, np.intp) if suspects is None else np.flatnonzero(suspects & wanted)
     sound = shapely.is_valid(polygons[broken])

@@ -124,7 +124,8 @@ def _cell_arcs(
         )
     representative[rows] = rows[first[: len(rows)]]
     owners = np.flatnonzero(first[: len(rows)] == np.arange(len(rows)))
-    arcs = Arcs(arcs.vertices, *(field[arcs.site < len(rows)] for field in arcs[1:]))
+    is_real = arcs.site < len(rows)
+    arcs = Arcs(arcs.vertices, *(field[is_real] for field in arcs[1:]))
     if reach is not None:
         if reach > MOST_REACH:
             raise InputError(

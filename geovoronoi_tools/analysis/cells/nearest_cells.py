@@ -26,7 +26,7 @@ from .globe import Cap, Corners, globe_cells, region_cap
 
 
 class Zones(NamedTuple):
-    """The zones of some positions. `site` says whose each is; they come in spatial order.
+    """The zones of some positions. `site` says whose each is.
 
     Attributes:
         holder: the first position that is the same as the site's. Only it has a zone.
@@ -87,12 +87,7 @@ def uncut_cells(
         rings, source, representative, on_globe = globe_cells(
             xy, region, frame, cast(GroundSpace, space), reach, method, focus
         )
-        # Polygons are quickest to visit in the order in which they are made, which is spatial.
-        made_at = np.zeros(len(xy), np.intp)
-        made_at[source] = np.arange(len(source))
-        order, place = np.argsort(made_at, kind="stable"), np.empty(len(xy), np.intp)
-        place[order] = np.arange(len(xy))
-        return Uncut(order, place[representative[order]], None, rings, place[source], on_globe)
+        return Uncut(np.arange(len(xy)), representative, None, rings, source, on_globe)
     flat = space.to_plane(xy)
     with stage(0.0, 0.1, "Triangulating"):
         order = spatial_order(flat)
@@ -138,7 +133,7 @@ def nearest_zones(
     only: Array | None = None,
     frame: Box | None = None,
 ) -> Zones:
-    """The part of the region that is nearest to each position, and within `reach` of it.
+    """For each position in turn, the part of the region that is nearest, and within `reach`.
 
     A tile of a larger job wants `only` some zones, in the `frame` that all tiles share.
     """
@@ -151,20 +146,25 @@ def nearest_zones(
     order, representative, cells, rings, source, _ = uncut
     if only is not None:
         rings = rings.select(only[uncut.site_of(rings.owner)])
-    ordered = xy.take(order, axis=0)
+    place = np.empty(len(xy), np.intp)
+    place[order] = np.arange(len(xy))
     with stage(0.45, 0.95, "Cutting to the study area"):
         if source is None:
-            polygons, changed = clip(rings, len(xy), region, cells.tangled if cells else None)
+            tangled = cells.tangled if cells else None
+            polygons, changed = clip(rings, len(xy), region, tangled, rows=order)
+            polygons, changed = polygons[place], changed[place]
         else:
-            parts, cut = clip(rings, len(source), region, _suspects(rings, len(source)))
-            polygons, changed = merge(parts, source, len(xy)), np.bincount(source, cut, len(xy)) > 0
+            site, suspects = order[source], _suspects(rings, len(source))
+            parts, cut = clip(rings, len(source), region, suspects, rows=site)
+            polygons, changed = merge(parts, site, len(xy)), np.bincount(site, cut, len(xy)) > 0
 
     def farthest() -> Array:
         if source is not None or cells is None:
-            return space.farthest(polygons, ordered)
+            return space.farthest(polygons, xy)
         # A whole cell's vertices are at hand already.
-        max_dist = farthest_vertex_distance(cells.coords, cells.offsets, ordered)
-        max_dist[changed] = space.farthest(polygons[changed], ordered[changed])
+        ordered = xy.take(order, axis=0)
+        max_dist = farthest_vertex_distance(cells.coords, cells.offsets, ordered)[place]
+        max_dist[changed] = space.farthest(polygons[changed], xy[changed])
         return max_dist
 
     with stage(0.95, 1.0, "Measuring"):
@@ -172,7 +172,8 @@ def nearest_zones(
         own = polygons.copy()  # shapely locks an array while it reads it
         area = in_background(lambda: space.areas(own), not space.is_flat)
         max_dist = farthest()
-    return Zones(order, order[representative], polygons, area(), max_dist, changed)
+    holder = order[representative][place]
+    return Zones(np.arange(len(xy)), holder, polygons, area(), max_dist, changed)
 
 
 def out_of_reach(xy: Array, region: Region, space: Space, reach: float) -> Array:

@@ -134,11 +134,15 @@ def merge(polygons: Array, group: Array, count: int) -> Array:
     merged = empty_polygons(count)
     sizes = np.bincount(group, minlength=count)
     alone = sizes[group] == 1
-    merged[group[alone]] = polygons[alone]
-    order, offsets = np.argsort(group, kind="stable"), offsets_of(sizes)
-    for g in np.flatnonzero(sizes > 1):
-        merged[g] = dissolve(polygons[order[offsets[g] : offsets[g + 1]]])
-        report(offsets[g + 1] / len(group))
+    only = np.empty(count, np.intp)
+    only[group] = np.arange(len(group))
+    merged[sizes == 1] = polygons[only[sizes == 1]]
+    shared = np.flatnonzero(~alone)
+    shared = shared[np.argsort(group[shared], kind="stable")]
+    offsets = offsets_of(sizes[sizes > 1])
+    for g, start, end in zip(np.flatnonzero(sizes > 1), offsets, offsets[1:], strict=False):
+        merged[g] = dissolve(polygons[shared[start:end]])
+        report(end / len(shared))
     return merged
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import Floats, Ints, inlined
-from .box_tree import empty_heap, fill_parents, meets_box, next_leaf
+from .box_tree import DONE, ROOT, empty_heap, fill_parents, first_leaf, next_leaf, skip_subtree
 from .hilbert import spatial_order
 from .points import Array, ranges
 
@@ -41,16 +41,30 @@ def build_segment_tree(coords: Array, offsets: Array) -> SegmentTree:
 
 
 @inlined
-def may_meet_edge(boxes: Floats, node: int, ax: float, ay: float, bx: float, by: float) -> bool:
-    """False only if the edge surely misses the node's box."""
-    if not meets_box(boxes, node, min(ax, bx), min(ay, by), max(ax, bx), max(ay, by)):
-        return False
-    x0, y0 = boxes[4 * node] - ax, boxes[4 * node + 1] - ay
-    x1, y1 = boxes[4 * node + 2] - ax, boxes[4 * node + 3] - ay
-    dx, dy = bx - ax, by - ay
-    aside = abs(dx * (y0 + y1) - dy * (x0 + x1))
-    slack = 1e-14 * (abs(dx) * (abs(y0) + abs(y1)) + abs(dy) * (abs(x0) + abs(x1)))
-    return aside <= abs(dx) * (y1 - y0) + abs(dy) * (x1 - x0) + slack
+def next_leaf_on_edge(boxes: Floats, after: int, ax: float, ay: float, bx: float, by: float) -> int:
+    """As `next_leaf`, for the boxes that an edge may meet.
+
+    It is written out, since calls would double its time when uncompiled.
+    """
+    left, right = (ax, bx) if ax < bx else (bx, ax)
+    low, high = (ay, by) if ay < by else (by, ay)
+    dx, dy, leaves = bx - ax, by - ay, first_leaf(boxes)
+    width, height = right - left, high - low
+    node = ROOT if after < 0 else skip_subtree(leaves + after)
+    while node != DONE:
+        at = 4 * node
+        x0, y0, x1, y1 = boxes[at], boxes[at + 1], boxes[at + 2], boxes[at + 3]
+        if x0 <= right and x1 >= left and y0 <= high and y1 >= low:
+            x0, y0, x1, y1 = x0 - ax, y0 - ay, x1 - ax, y1 - ay
+            aside = abs(dx * (y0 + y1) - dy * (x0 + x1))
+            slack = 1e-14 * (width * (abs(y0) + abs(y1)) + height * (abs(x0) + abs(x1)))
+            if aside <= width * (y1 - y0) + height * (x1 - x0) + slack:
+                if node >= leaves:
+                    return node - leaves
+                node *= 2
+                continue
+        node = skip_subtree(node) if node & 1 else node + 1
+    return -1
 
 
 @inlined

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays.box_tree import DONE, ROOT, first_leaf, skip_subtree
-from ..arrays.points import Array, offsets_of
-from ..arrays.segment_tree import SegmentTree, may_meet_edge
+from ..arrays.points import Array
+from ..arrays.segment_tree import SegmentTree, next_leaf_on_edge
 from ..exact.predicates import orientation, precedes
-from ..jit import Floats, Ints, kernel, run_range
+from ..jit import Floats, Ints, Longs, inlined, kernel, run_range
 
 # How an edge meets a segment.
 APART = -1
@@ -28,13 +27,21 @@ class Crossings(NamedTuple):
     points: Array
 
 
+@inlined
+def _overlap(a: float, b: float, p: float, q: float) -> tuple[float, float]:
+    """What two intervals share. Uncompiled, comparing is quicker than min and max."""
+    a, b = (a, b) if a < b else (b, a)
+    p, q = (p, q) if p < q else (q, p)
+    return (a if a > p else p), (b if b < q else q)
+
+
 @kernel
 def meet(
     ax: float, ay: float, bx: float, by: float, px: float, py: float, qx: float, qy: float
 ) -> tuple[int, float, float]:
     """How the edge ab meets the segment pq, and where. The point is the same for ab and ba."""
-    x0, x1 = max(min(ax, bx), min(px, qx)), min(max(ax, bx), max(px, qx))
-    y0, y1 = max(min(ay, by), min(py, qy)), min(max(ay, by), max(py, qy))
+    x0, x1 = _overlap(ax, bx, px, qx)
+    y0, y1 = _overlap(ay, by, py, qy)
     if x0 > x1 or y0 > y1:
         return APART, 0.0, 0.0
     a_side, b_side = orientation(px, py, qx, qy, ax, ay), orientation(px, py, qx, qy, bx, by)
@@ -65,49 +72,40 @@ def _cross_edges(
     tree: SegmentTree,
     coords: Floats,
     edges: Ints,
-    offsets: Ints,
+    offsets: Longs,
     segments: Ints,
     kinds: Ints,
     points: Floats,
 ) -> None:
-    """Write each edge's crossings; or, given no `kinds`, put their number in `offsets`."""
-    lines, leaves = tree.coords, first_leaf(tree.boxes)
+    """Count all the crossings in `offsets`, and write those that there is room for."""
+    lines, at = tree.coords, offsets[start]
     for i in range(start, stop):
         e = 2 * edges[i]
         ax, ay, bx, by = coords[e], coords[e + 1], coords[e + 2], coords[e + 3]
-        at = offsets[i] if len(kinds) else 0
-        node = ROOT
-        while node != DONE:
-            if not may_meet_edge(tree.boxes, node, ax, ay, bx, by):
-                node = skip_subtree(node)
-                continue
-            if node < leaves:
-                node *= 2
-                continue
-            for s in range(tree.first[node - leaves], tree.end[node - leaves]):
+        leaf = -1
+        while True:
+            leaf = next_leaf_on_edge(tree.boxes, leaf, ax, ay, bx, by)
+            if leaf < 0:
+                break
+            for s in range(tree.first[leaf], tree.end[leaf]):
                 px, py, qx, qy = lines[2 * s], lines[2 * s + 1], lines[2 * s + 2], lines[2 * s + 3]
                 kind, x, y = meet(ax, ay, bx, by, px, py, qx, qy)
                 if kind != APART:
-                    if len(kinds):
+                    if at < len(kinds):
                         segments[at], kinds[at] = s, kind
                         points[2 * at], points[2 * at + 1] = x, y
                     at += 1
-            node = skip_subtree(node)
-        if len(kinds) == 0:
-            offsets[i] = at
+        offsets[i + 1] = at
 
 
 def find_crossings(tree: SegmentTree, coords: Array, edges: Array) -> Crossings:
     """Every meeting of a tree segment with an edge from `coords[e]` to `coords[e + 1]`."""
-    edges = edges.astype(np.int32)
-    counts, nothing = np.empty(len(edges), np.int32), np.empty(0, np.int32)
-    search = tree, coords, edges, counts, nothing, nothing, np.empty(0)
-    run_range(_cross_edges, len(edges), *search, threads=True, item_size=0.2)
-    edges, counts = edges[counts > 0], counts[counts > 0]
-    offsets = offsets_of(counts)
-    total = offsets[-1]
-    found = np.empty(total, np.int32), np.empty(total, np.int32), np.empty((total, 2))
-    run_range(
-        _cross_edges, len(edges), tree, coords, edges, offsets, *found, threads=True, item_size=0.2
-    )
-    return Crossings(np.repeat(edges, counts), *found)
+    edges, offsets = edges.astype(np.int32), np.zeros(len(edges) + 1, np.int64)
+    room = 4 * len(edges) + len(tree.first)  # nearly always enough, and untouched pages are free
+    while True:
+        found = np.empty(room, np.int32), np.empty(room, np.int32), np.empty((room, 2))
+        run_range(_cross_edges, len(edges), tree, coords, edges, offsets, *found, item_size=0.4)
+        if offsets[-1] <= room:
+            break
+        room = offsets[-1]
+    return Crossings(edges.repeat(np.diff(offsets)), *(field[: offsets[-1]] for field in found))
