@@ -3,6 +3,7 @@
 Every run is a new process. The peer is `peers/zones_script.py`.
 """
 
+import compileall
 import os
 import subprocess
 import sys
@@ -134,6 +135,8 @@ def small_jobs(scale):
 def run(scale):
     if not hasattr(os, "wait4"):
         raise Skipped("this system does not report a process's memory")
+    # As pip does on installing, and has done for the peer's libraries.
+    compileall.compile_dir(CHECKOUT / "geovoronoi_tools", quiet=1)
     yield from small_jobs(scale)
     with tempfile.TemporaryDirectory() as folder:
         city = NewYork(Path(folder))

@@ -138,7 +138,7 @@ def nearest_zones(
     A tile of a larger job wants `only` some zones, in the `frame` that all tiles share.
     """
     with stage(0.0, 0.45):
-        is_large = len(xy) >= COMPILE_FROM
+        is_large = max(len(xy), region.count_vertices()) >= COMPILE_FROM
         prepared = in_background(region.prepare, is_large)
         shared = None if isinstance(space, GroundSpace) else frame
         uncut = uncut_cells(xy, region, space, reach, shared, method)

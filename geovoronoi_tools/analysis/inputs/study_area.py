@@ -34,6 +34,9 @@ class Region:
     def polygon(self) -> Any:
         return self._polygon
 
+    def count_vertices(self) -> int:
+        return int(shapely.get_num_coordinates(self.polygon))
+
     @cached_property
     def parts(self) -> Array:
         return single_parts(np.array([self.polygon]), 2)[0]
@@ -74,6 +77,9 @@ class MergedRegion(Region):
             if self._polygon is None:
                 self._polygon = dissolve(self.features)
         return self._polygon
+
+    def count_vertices(self) -> int:
+        return int(shapely.get_num_coordinates(self.features).sum())
 
 
 class Track(Region):

@@ -24,8 +24,6 @@ from .routes import Route, WayBack
 from .space import Space
 from .systems import DEGREES, System
 
-_MERIDIAN = np.column_stack([np.full(361, 180.0), np.linspace(-90, 90, 361)])
-
 
 def _reproject(layer: Layer, route: Route) -> Layer:
     """The layer in another CRS, with enough vertices to keep its edges where they were."""
@@ -61,8 +59,7 @@ def _without_cut(layer: Layer, system: System) -> Layer:
     """A projected layer keeps the cut at 180 degrees of the file that it was made from."""
     if system.graticule or not system.projection or not _has_polygons(layer):
         return layer
-    meridian = system.projection.project(_MERIDIAN)
-    meridian = meridian[np.isfinite(meridian).all(axis=1)]
+    meridian = system.projection.antimeridian
     x0, y0, x1, y1 = shapely.total_bounds(layer.shapes)
     slack = 5_000 / system.size  # for a datum shift, and the meridian's curve
     box = shapely.box(x0 - slack, y0 - slack, x1 + slack, y1 + slack)

@@ -115,6 +115,12 @@ class Projection:
             south, north = np.where(np.hypot(*(poles - near).T) < 1e6, 90.0, 89.9999)
         return -float(south), float(north)
 
+    @cached_property
+    def antimeridian(self) -> Array:
+        """Points along as much of 180 degrees as is on the map."""
+        xy = self.project(np.column_stack([np.full(361, 180.0), np.linspace(-90, 90, 361)]))
+        return np.asarray(xy[np.isfinite(xy).all(axis=1)])
+
     def _tear_along(self, latitude: float) -> float | None:
         west, east = -180.3, 179.7
         for _ in range(8):
