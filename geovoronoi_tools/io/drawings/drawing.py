@@ -7,12 +7,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import shapely
 
+from ...analysis.terrain.building.contour_map import is_at_a_step
 from ...analysis.terrain.building.placeholders import zero_is_astray
 from ...analysis.terrain.frame import SurfaceFrame
 from ...core.arrays.points import Array
@@ -38,6 +40,7 @@ class CadLayer:
     """The x, y and z of what is on one layer. `others` counts text, symbols and the like.
 
     `widest_block` is the greatest `raised_width` among the blocks that are placed on it.
+    `circles` wait for `with_round_contours` to tell contours from symbols.
     """
 
     points: list[Sequence[float]] = field(default_factory=list)
@@ -45,6 +48,7 @@ class CadLayer:
     faces: list[Corners] = field(default_factory=list)
     others: int = 0
     widest_block: float = 0.0
+    circles: list[Corners] = field(default_factory=list)
 
     @property
     def corners(self) -> Array:
@@ -88,6 +92,52 @@ class Ground(NamedTuple):
 
 def new_drawing() -> defaultdict[str, CadLayer]:
     return defaultdict(CadLayer)
+
+
+def _levels(lines: Iterable[Corners]) -> list[float]:
+    """The heights of those that keep one, other than 0."""
+    return [line[0][2] for line in lines if line[0][2] and all(p[2] == line[0][2] for p in line)]
+
+
+def _are_concentric(circles: list[Corners]) -> bool:
+    """Whether they make one mound or hollow: each inside the next, and at another height."""
+    if len(circles) < 2 or len(set(_levels(circles))) < len(circles):
+        return False
+    discs = np.array([shapely.Polygon(circle) for circle in circles])
+    discs = discs[np.argsort(shapely.area(discs))]
+    return bool(shapely.within(discs[:-1], discs[1:]).all())
+
+
+def _continue_levels(z: Array, known: Array) -> Array:
+    """Which heights are at the interval of the `known` levels, and one step from another."""
+    heights = np.append(z, known)
+    fits = is_at_a_step(heights)
+    if not fits.any():
+        return fits[: len(z)]
+    levels = np.unique(heights[fits])
+    gaps = np.diff(levels)
+    is_step = gaps < 1.5 * np.median(gaps)
+    return np.isin(z, np.append(levels[1:][is_step], levels[:-1][is_step]))
+
+
+def with_round_contours(drawing: Drawing) -> Drawing:
+    """Circles are lines where they keep to the contours' interval, and else symbols.
+
+    On a layer that has points or faces they always mark something, such as a tree or a manhole.
+    """
+    has_circles = any(layer.circles for layer in drawing.values())
+    levels = {name: _levels(layer.lines) for name, layer in drawing.items() if has_circles}
+    known = np.unique([z for some in levels.values() for z in some])
+    for name, layer in drawing.items():
+        circles = [] if layer.points or layer.faces else [c for c in layer.circles if _levels([c])]
+        if circles and not _are_concentric(circles):
+            z = np.array(_levels(circles))
+            fits = _continue_levels(z, known) | np.isin(z, levels[name])
+            circles = list(compress(circles, fits)) if levels[name] or fits.all() else []
+        layer.lines += circles
+        layer.others += len(layer.circles) - len(circles)
+        layer.circles = []
+    return dict(drawing)
 
 
 def is_drawing(path: Path) -> bool:

@@ -7,11 +7,12 @@ from typing import Any
 
 from ...core.errors import Cancelled, InputError
 from ...core.feedback import report
-from .drawing import CadLayer, Drawing, new_drawing
+from .drawing import CadLayer, Drawing, new_drawing, with_round_contours
 
 _CURVES = ("LWPOLYLINE", "POLYLINE", "SPLINE", "ARC")
 _SPLINE_FRAME = 16
 _SAG = 1e-4  # of a curve's size
+_CIRCLE_SIDES = 90  # as GDAL draws one in QGIS
 
 
 def _add_mesh(layer: CadLayer, entity: Any) -> None:
@@ -57,6 +58,10 @@ def _add(layer: CadLayer, entity: Any) -> None:
         kind == "POLYLINE" and (entity.is_poly_face_mesh or entity.is_polygon_mesh)
     ):
         _add_mesh(layer, entity)
+    elif kind == "CIRCLE" and values.radius > 0:
+        turns = (360 * i / _CIRCLE_SIDES for i in range(_CIRCLE_SIDES))
+        ring = [corner.xyz for corner in entity.vertices(turns)]
+        layer.circles.append([*ring, ring[0]])
     elif kind in _CURVES:
         _add_curve(layer, entity)
     else:
@@ -117,4 +122,4 @@ def read_drawing(path: Path) -> Drawing:
             f"{path} is cut short, damaged, or not a DXF file: {str(error).rstrip('.')}. "
             "Export it again."
         ) from error
-    return dict(drawing)
+    return with_round_contours(drawing)

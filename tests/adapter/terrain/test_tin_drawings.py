@@ -160,3 +160,26 @@ def test_a_face_with_no_position_is_refused(tmp_path):
     corners = [(np.nan, 0, 1), (1, 0, 1), (0, 1, 1)]
     with pytest.raises(gvt.InputError, match="not numbers"):
         gvt.Tin.read(drawing(tmp_path / "a.dxf", lambda space: space.add_3dface(corners)))
+
+
+@pytest.mark.filterwarnings("ignore:All these layers", "ignore:.*terraces")
+@pytest.mark.parametrize(
+    ("rings", "top"),
+    [
+        ([(30, 30, 25, 102), (70, 70, 20, 102), (30, 30, 10, 104)], 104),
+        ([(50, 50, 30, 101.3), (50, 50, 10, 107)], 107),
+        ([(30, 30, 5, 101.37), (60, 30, 4, 103.9), (60, 70, 4, 102.11)], 100),
+    ],
+    ids=["at the interval", "one mound", "trees"],
+)
+def test_circles_are_contours_unless_they_are_symbols(tmp_path, rings, top):
+    def draw(space):
+        outline = [(0, 0), (100, 0), (100, 100), (0, 100)]
+        space.add_lwpolyline(outline, close=True, dxfattribs={"layer": "CONT", "elevation": 100})
+        for x, y, radius, z in rings:
+            space.add_circle((x, y, z), radius, dxfattribs={"layer": "ROUND"})
+
+    tin = gvt.Tin.from_points(drawing(tmp_path / "a.dxf", draw))
+    assert tin.vertices[:, 2].max() == top
+    for x, y, radius, z in rings:
+        assert tin.heights((x + radius, y)) == pytest.approx([z if top > 100 else 100])

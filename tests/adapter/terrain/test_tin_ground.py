@@ -81,6 +81,13 @@ def test_a_2d_line_between_close_survey_points_says_how_far_it_moves_the_ground(
     assert surface(xy, z, breaklines=draped).heights(middle) == pytest.approx([10])
 
 
+def test_a_2d_line_across_one_edge_says_so_if_it_cuts_a_ridge():
+    xy = np.array([(0, 0), (100, 0), (50, 20), (50, -20), (50, 300)]) + UTM
+    with pytest.warns(gvt.DataWarning, match="by up to 8, .*drape"):
+        surface(xy, [2, 2, 10, 10, 12], breaklines=lines(xy[:2]))
+    surface(xy, [2, 2, 2.5, 2.5, 12], breaklines=lines(xy[:2]))
+
+
 def test_a_breakline_at_0_far_below_the_ground_is_2d():
     line = shapely.LineString([(500020, 4000030, 0), (500080, 4000040, 0)])
     with pytest.warns(gvt.DataWarning, match="Every z is 0"):

@@ -46,14 +46,14 @@ def _of_level_lines(segments: Array) -> Array:
     return np.asarray(segments[(np.bincount(line, is_sloped) == 0)[line] & is_long])
 
 
-def _levels_of(segments: Array) -> Array:
-    z = np.unique(segments[:, 0, 2])
+def _levels_of(heights: Array) -> Array:
+    z = np.unique(heights)
     return np.asarray(z[np.diff(z, prepend=-np.inf) > _blur(z)])
 
 
-def _is_at_a_step(segments: Array) -> Array:
+def is_at_a_step(heights: Array) -> Array:
     """Which are at one regular interval, if three levels in a row and most of the rest are."""
-    levels, none = _levels_of(segments), np.zeros(len(segments), bool)
+    levels, none = _levels_of(heights), np.zeros(len(heights), bool)
     gaps = np.diff(levels)
     in_a_row = np.flatnonzero(np.abs(np.diff(gaps)) <= _ON_A_STEP * gaps[1:])
     if not len(in_a_row):
@@ -64,7 +64,7 @@ def _is_at_a_step(segments: Array) -> Array:
         steps = (z - levels[first]) / gaps[first]
         return np.asarray(np.abs(steps - np.round(steps)) <= 10 * _ON_A_STEP)
 
-    return fits(segments[:, 0, 2]) if fits(levels).mean() > 0.5 else none
+    return fits(heights) if fits(levels).mean() > 0.5 else none
 
 
 def contour_map(lines: Array, breaklines: Array | None) -> ContourMap | None:
@@ -72,6 +72,6 @@ def contour_map(lines: Array, breaklines: Array | None) -> ContourMap | None:
     contours = _of_level_lines(lines)
     shores = contours[:0] if breaklines is None else _of_level_lines(breaklines)
     if not len(contours):
-        is_contour = _is_at_a_step(shores)
+        is_contour = is_at_a_step(shores[:, 0, 2])
         contours, shores = shores[is_contour], shores[~is_contour]
-    return ContourMap(contours, _levels_of(contours), shores) if len(contours) else None
+    return ContourMap(contours, _levels_of(contours[:, 0, 2]), shores) if len(contours) else None

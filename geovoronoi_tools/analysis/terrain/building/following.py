@@ -16,6 +16,8 @@ from ..drape import with_crossings
 
 _MOST_EDGES_PASSED = 4
 _NOTABLE = 0.01  # of the range of heights
+# Across one edge, a line only picks the other diagonal of four points, which is its usual job.
+_NOTABLE_FOR_A_DIAGONAL = 0.1
 
 
 def _joins_neighbors(segments: Array, ground: Surface, edges_passed: Array) -> Array:
@@ -25,12 +27,15 @@ def _joins_neighbors(segments: Array, ground: Surface, edges_passed: Array) -> A
     return np.asarray(is_surveyed & (edges_passed <= _MOST_EDGES_PASSED))
 
 
-def _warn_of_moved_ground(segments: Array, xy: Array, field: Field, space: Space) -> None:
+def _warn_of_moved_ground(
+    segments: Array, xy: Array, notable: Array, field: Field, space: Space
+) -> None:
     """Each of the segments is kept straight, though it crosses an edge at its `xy`."""
     placed = segments.copy()
     placed[:, :, 2] = field.at(segments[:, :, :2].copy().reshape(-1, 2)).reshape(-1, 2)
     gaps = np.nan_to_num(np.abs(height_along(placed, position_along(placed, xy)) - field.at(xy)))
-    if gaps.max() > _NOTABLE * np.ptp(field.z) > 0:
+    gaps[gaps <= notable * np.ptp(field.z)] = 0
+    if gaps.any() and np.ptp(field.z):
         x, y = space.points_from_plane(xy[[gaps.argmax()]])[0]
         warn(
             "A 2D breakline from one survey point to another close by runs straight between them. "
@@ -47,9 +52,10 @@ def cut_at_edges(segments: Array, field: Field, space: Space) -> Array:
     )
     passed = np.bincount(line, old < 0)
     kept = (old >= 0) | ~_joins_neighbors(segments, ground, passed)[line]
-    # Across one edge, a line only picks the other diagonal of four points, which is its usual job.
-    if (is_doubtful := ~kept & (passed > 1)[line]).any():
-        _warn_of_moved_ground(segments[line[is_doubtful]], xy[is_doubtful], field, space)
+    # Four points alone have no ridge but the one that the line gives them.
+    if len(straight := line[~kept]) and len(ground.triangles) > 2:
+        notable = np.where(passed[straight] > 1, _NOTABLE, _NOTABLE_FOR_A_DIAGONAL)
+        _warn_of_moved_ground(segments[straight], xy[~kept], notable, field, space)
     xy, line, old = xy[kept], line[kept], old[kept]
     if (is_new := old < 0).any():
         # A crossing within rounding of a vertex is that vertex, or slivers would stand between.

@@ -11,7 +11,7 @@ from osgeo import gdal
 
 from ...library.core.errors import InputError
 from ...library.core.feedback import report
-from ...library.io.drawings.drawing import CadLayer, Drawing, new_drawing
+from ...library.io.drawings.drawing import CadLayer, Drawing, new_drawing, with_round_contours
 from .frames import gdal_setting
 
 _NEVER_GROUND = ("Text", "Dimension", "Leader", "Hatch", "Trace", "Block", "Ellipse", "Mline")
@@ -19,10 +19,9 @@ _NEVER_GROUND = ("Text", "Dimension", "Leader", "Hatch", "Trace", "Block", "Elli
 
 def _is_ground(feature: Any) -> bool:
     kinds = feature["SubClasses"] or ""
-    is_circle = kinds.endswith("AcDbCircle")
     is_anchor = (feature["Layer"] or "").lower() == "defpoints"
     is_note = feature["Text"] or feature["BlockName"] or is_anchor
-    return not (is_note or is_circle or any(word in kinds for word in _NEVER_GROUND))
+    return not (is_note or any(word in kinds for word in _NEVER_GROUND))
 
 
 def _add(layer: CadLayer, shape: Any, is_face: bool = False) -> None:
@@ -37,6 +36,14 @@ def _add(layer: CadLayer, shape: Any, is_face: bool = False) -> None:
             layer.lines.append(corners)
         else:
             layer.points += corners
+
+
+def _add_feature(layer: CadLayer, feature: Any) -> None:
+    if (feature["SubClasses"] or "").endswith("AcDbCircle"):
+        _add(circle := CadLayer(), feature.GetGeometryRef())
+        layer.circles += [[*ring[:-1], ring[0]] for ring in circle.lines if len(ring) > 3]
+    else:
+        _add(layer, feature.GetGeometryRef())
 
 
 def _features(path: Path, part: str = "entities") -> Iterator[Any]:
@@ -57,8 +64,8 @@ def _features(path: Path, part: str = "entities") -> Iterator[Any]:
 def _block_widths(path: Path) -> dict[str, float]:
     blocks = new_drawing()
     for feature in _features(path, "blocks"):
-        if (shape := feature.GetGeometryRef()) is not None and _is_ground(feature):
-            _add(blocks[feature["Block"]], shape)
+        if feature.GetGeometryRef() is not None and _is_ground(feature):
+            _add_feature(blocks[feature["Block"]], feature)
     return {name: contents.raised_width for name, contents in blocks.items()}
 
 
@@ -78,7 +85,7 @@ def read_drawing(path: Path) -> Drawing:
                 if more or shape is None or not _is_ground(first):
                     layer.others += 1
                 else:
-                    _add(layer, shape)
+                    _add_feature(layer, first)
                 if width := widths.get(first["BlockName"]):
                     width *= abs((first["BlockScale"] or [1])[0])
                     layer.widest_block = max(layer.widest_block, width)
@@ -91,4 +98,4 @@ def read_drawing(path: Path) -> Drawing:
         ) from error
     finally:
         gdal.PopErrorHandler()
-    return dict(drawing)
+    return with_round_contours(drawing)
