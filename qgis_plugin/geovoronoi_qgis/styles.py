@@ -86,16 +86,22 @@ def zones(layer: Any) -> None:
     _draw_with(layer, symbol)
 
 
+def _new_field(layer: Any, name: str) -> str:
+    """It is `band_1` or the like if the sites had a `band` of their own."""
+    numbered = rf"{name}|{name[:8]}_\d+"
+    return str([own for own in layer.fields().names() if re.fullmatch(numbered, own)][-1])
+
+
 def bands(layer: Any) -> None:
-    """Paler outwards. The field is `band_1` or the like if the sites had a `band` of their own."""
-    names = [name for name in layer.fields().names() if re.fullmatch(r"band(_\d+)?", name)]
-    last = layer.maximumValue(layer.fields().lookupField(names[-1])) or 1
-    symbol = _fill("124,192,224,170", "255,255,255", 0.1)
-    shade = f'color_hsva(200, 85 - 70 * "{names[-1]}" / {last}, 90, 190)'
-    symbol.symbolLayer(0).setDataDefinedProperty(
-        core.QgsSymbolLayer.Property.PropertyFillColor, core.QgsProperty.fromExpression(shade)
-    )
-    _draw_with(layer, symbol)
+    """Paler outwards, with a line in the legend for each."""
+    field = _new_field(layer, "band_to")
+    ends = sorted(layer.uniqueValues(layer.fields().lookupField(field)))
+    ranges = []
+    for band, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):
+        symbol = _fill("124,192,224", "255,255,255", 0.1)
+        symbol.setColor(QColor.fromHsvF(0.56, 1 - 0.85 * band / max(len(ends) - 1, 1), 0.85, 0.85))
+        ranges.append(core.QgsRendererRange(start, end, symbol, f"{start:g} to {end:g}"))
+    layer.setRenderer(core.QgsGraduatedSymbolRenderer(field, ranges))
 
 
 def gaps(layer: Any) -> None:

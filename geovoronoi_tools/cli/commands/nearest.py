@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 def nearest(
-    demand: Annotated[Source, Input("Customers: a GIS or CSV file.", "DEMAND", main=True)],
+    demand: Annotated[Source, Input("Customers: points or a GeoTIFF.", "DEMAND", main=True)],
     sites: Annotated[Source, Input("Facilities: points, lines or polygons.", "SITES")],
     outputs: Outputs,
     distance: DistanceOptions,

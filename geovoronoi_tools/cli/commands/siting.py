@@ -53,9 +53,7 @@ def siting(
     demand: Annotated[
         Source | None, Input("Points or polygons: adds what each pick would take over.")
     ] = None,
-    demand_weight: Annotated[
-        str | None, shared.text("COLUMN", "Sum this demand column instead of counting.")
-    ] = None,
+    demand_weight: shared.DemandWeight = None,
     demand_outside: shared.DemandOutside = "ignore",
     rank_by: Annotated[str, shared.text("NAME", "radius (default) or demand.")] = "radius",
     site_id: shared.SiteId = None,
@@ -70,6 +68,7 @@ def siting(
         from ..jobs import files
 
         outputs.check([source, area, exclude, demand])
+        demand_weight = files.weight_column(demand, demand_weight)
         sites = files.read(source, notes, needs=[site_id, label])
         land = files.read(area, notes) if area else None
         closed = files.read(exclude, notes) if exclude else None
@@ -114,7 +113,7 @@ def siting(
 
 def choose_sites(
     demand: Annotated[
-        Source, Input("Who is to be served: points or polygons.", "DEMAND", main=True)
+        Source, Input("Who is to be served: points, polygons or a GeoTIFF.", "DEMAND", main=True)
     ],
     outputs: Outputs,
     network: RoadOptions,
@@ -159,6 +158,7 @@ def choose_sites(
         from ..jobs import files
 
         outputs.check(demand, candidates, existing, network.roads)
+        demand_weight = files.weight_column(demand, demand_weight)
         needs = [] if candidates else [label]
         people = files.read(demand, notes, needs=needs, numeric=demand_weight)
         offered = files.read(candidates, notes, needs=[label]) if candidates else None

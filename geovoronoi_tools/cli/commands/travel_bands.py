@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated
 
 from ...io.common.source import Source
 from ..console import summary
 from ..console.reporting import reporting
+from ..console.zone_summary import describe_demand
 from ..jobs.outputs import Outputs
 from ..jobs.road_input import RoadOptions, lines_to_draw
 from ..options import shared
@@ -24,12 +26,8 @@ def travel_bands(
     ],
     area: Annotated[Source | None, study_area("Study area. Default: bands are not cut.")] = None,
     network: RoadOptions,
-    demand: Annotated[
-        Source | None, Input("Points to count, or polygons to share out by area.")
-    ] = None,
-    demand_weight: Annotated[
-        str | None, shared.text("COLUMN", "Sum this demand column instead of counting.")
-    ] = None,
+    demand: Annotated[Source | None, Input(shared.DEMAND_HELP)] = None,
+    demand_weight: shared.DemandWeight = None,
     work_crs: shared.WorkCrs = None,
     outputs: Outputs,
     title: shared.Title = "Travel bands",
@@ -44,6 +42,7 @@ def travel_bands(
         outputs.check(source, area, demand, network.roads)
         sites = files.read(source, notes, needs=[label])
         land = None if area is None else files.read(area, notes)
+        demand_weight = files.weight_column(demand, demand_weight)
         wanted = None if demand is None else files.read(demand, notes, numeric=demand_weight)
         roads = network.build(notes, reporter, work_crs)
         bands = jobs.travel_bands(
@@ -56,6 +55,9 @@ def travel_bands(
             work_crs=work_crs,
             progress=reporter.progress,
         )
+        if wanted is not None:
+            served = bands[bands.attrs["columns"]["demand"]].sum()
+            describe_demand(notes, "bands", served, wanted, demand_weight)
         names = _describe(notes, bands)
         outputs.write(bands, notes, reporter)
         if outputs.plot is not None:
@@ -74,9 +76,9 @@ def _describe(notes: summary.Summary, bands: gpd.GeoDataFrame) -> list[str]:
     is_time = bands.attrs["band_unit"] == "minute"
     summed = [name for name in ("zone_area", "demand") if name in columns]
     totals = bands.groupby(columns["band_to"])[[columns[name] for name in summed]].sum()
-    names = [
-        f"To {end:g} min" if is_time else f"To {summary.length(end, unit)}" for end in totals.index
-    ]
+    ends = [f"{end:g} min" if is_time else summary.length(end, unit) for end in totals.index]
+    # "To 10 min" for each would read as a running total.
+    names = [f"To {ends[0]}", *(f"{start} to {end}" for start, end in pairwise(ends))]
     rows = [
         [name, summary.area(area, unit), *map(summary.number, rest)]
         for name, (area, *rest) in zip(names, totals.to_numpy().tolist(), strict=True)

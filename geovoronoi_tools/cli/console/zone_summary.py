@@ -13,6 +13,16 @@ if TYPE_CHECKING:
 _ZONES_LISTED = 5
 
 
+def describe_demand(
+    notes: summary.Summary, what: str, served: float, demand: gpd.GeoDataFrame, weight: str | None
+) -> None:
+    """How much of the demand the zones or bands hold."""
+    from pandas import to_numeric
+
+    total = len(demand) if weight is None else to_numeric(demand[weight], errors="coerce").sum()
+    notes.add(f"Demand in the {what}: {summary.number(served)} of {summary.number(total)}")
+
+
 def describe_totals(
     notes: summary.Summary,
     zones: gpd.GeoDataFrame,
@@ -21,8 +31,6 @@ def describe_totals(
     demand_weight: str | None,
 ) -> None:
     """The zones' number, area and demand, and the unit."""
-    from pandas import to_numeric
-
     unit, names = zones.attrs["length_unit"], zones.attrs["columns"]
     areas = zones[names["zone_area"]]
     filled = int((areas > 0).sum())
@@ -35,13 +43,7 @@ def describe_totals(
             f"Not served: {summary.area(gaps[gaps.attrs['columns']['zone_area']].sum(), unit)}"
         )
     if demand is not None:
-        total = (
-            len(demand)
-            if demand_weight is None
-            else to_numeric(demand[demand_weight], errors="coerce").sum()
-        )
-        served = zones[names["demand"]].sum()
-        notes.add(f"Demand in the zones: {summary.number(served)} of {summary.number(total)}")
+        describe_demand(notes, "zones", zones[names["demand"]].sum(), demand, demand_weight)
     units = summary.unit_name(unit)
     if "imbalance" in names:
         worst = zones[names["imbalance"]].abs().max()

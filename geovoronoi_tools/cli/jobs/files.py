@@ -17,6 +17,7 @@ from ...io.common.source import Source
 from ...io.maps.canvas.formats import MAP_SUFFIXES, NO_WEB_RELIEF
 from ...io.maps.canvas.popups import collect_tables, offer_table
 from ...io.vector.geopackage import existing_tables
+from ...io.vector.raster_cells import VALUE, is_cell_file
 from ...io.vector.reading import read_source, require_comparable
 from ...io.vector.writing import check_layer_output, write_layer
 from ..console.summary import Summary, counted
@@ -109,11 +110,18 @@ def read(
     facts = [counted(len(features), "row")]
     if "read_as" in features.attrs:
         facts.append(features.attrs.pop("read_as"))
+    elif source.layer is not None:
+        facts.append(f"layer {source.layer}")
     facts.append("no CRS" if features.crs is None else features.crs.name)
     summary.add(f"Read {source.path}: {', '.join(facts)}")
     offer_table(source.path.name, features)
     leave_to_the_system(features)
     return features
+
+
+def weight_column(demand: Source | None, named: str | None) -> str | None:
+    """The column of demand to add up. Nobody means a raster's cells to be counted."""
+    return VALUE if named is None and demand is not None and is_cell_file(demand) else named
 
 
 def column_names(features: gpd.GeoDataFrame) -> list[str]:

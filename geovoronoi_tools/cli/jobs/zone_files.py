@@ -28,6 +28,7 @@ class ZoneLayers(NamedTuple):
     sites: gpd.GeoDataFrame
     area: gpd.GeoDataFrame | None
     demand: gpd.GeoDataFrame | None
+    demand_weight: str | None
 
 
 @dataclass(frozen=True)
@@ -35,12 +36,8 @@ class ZoneFiles:
     """Call `read`, make the zones with its layers and `keywords`, then `write` and `draw`."""
 
     output: shared.Output
-    demand: Annotated[
-        Source | None, Input("Points to count, or polygons to share out by area.")
-    ] = None
-    demand_weight: Annotated[
-        str | None, shared.text("COLUMN", "Sum this demand column instead of counting.")
-    ] = None
+    demand: Annotated[Source | None, Input(shared.DEMAND_HELP)] = None
+    demand_weight: shared.DemandWeight = None
     demand_outside: shared.DemandOutside = "ignore"
     work_crs: shared.WorkCrs = None
     output_layer: shared.OutputLayer = None
@@ -74,17 +71,19 @@ class ZoneFiles:
 
         targets = [files.Target(self.output, self.output_layer), *more_targets]
         files.check_outputs([sites, area, self.demand, roads], targets, self.plot, self.overwrite)
+        weight = files.weight_column(self.demand, self.demand_weight)
         return ZoneLayers(
             files.read(sites, notes, needs=[*needs, self.label], numeric=numeric),
             area and files.read(area, notes),
-            self.demand and files.read(self.demand, notes, numeric=self.demand_weight),
+            self.demand and files.read(self.demand, notes, numeric=weight),
+            weight,
         )
 
     def keywords(self, layers: ZoneLayers, reporter: Reporter) -> dict[str, Any]:
         """The keywords that all of the library's zone functions take."""
         return {
             "demand": layers.demand,
-            "demand_weight": self.demand_weight,
+            "demand_weight": layers.demand_weight,
             "demand_outside": self.demand_outside,
             "work_crs": self.work_crs,
             "progress": reporter.progress,
@@ -99,7 +98,7 @@ class ZoneFiles:
         gaps: gpd.GeoDataFrame | None = None,
     ) -> None:
         """Note the totals, and the largest zones by their `label`."""
-        zone_summary.describe_totals(notes, zones, gaps, layers.demand, self.demand_weight)
+        zone_summary.describe_totals(notes, zones, gaps, layers.demand, layers.demand_weight)
         zone_summary.list_largest(notes, zones, label)
 
     def write(self, zones: gpd.GeoDataFrame, notes: Summary, reporter: Reporter) -> None:

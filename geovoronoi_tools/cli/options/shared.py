@@ -51,6 +51,8 @@ Title = Annotated[str, text("TEXT", "Title of the map.", panel=_WRITING)]
 Label = Annotated[
     str | None, text("COLUMN", "Names for the sites in the map and summary.", panel=_WRITING)
 ]
+DEMAND_HELP = "Points to count, polygons to share out by area, or a GeoTIFF of counts."
+DemandWeight = Annotated[str | None, text("COLUMN", "Sum this demand column instead of counting.")]
 DemandOutside = Annotated[
     str, text("RULE", "Demand outside the area: ignore (default), or count it for the nearest.")
 ]

@@ -52,7 +52,7 @@ _CACHE = SharedSetting(_cache_size, _resize_cache)
 
 def read_dem(path: PathLike, name: str | None = None) -> PointCloud:
     """The centre and height of each cell that has one. `name` picks one of a file's rasters."""
-    with _opened(Path(path), name) as raster:
+    with opened_raster(Path(path), name) as raster:
 
         def read(top: int, bottom: int) -> tuple[Array, Array]:
             band = raster.read(1, window=((top, bottom), (0, raster.width)), masked=True)
@@ -78,7 +78,7 @@ def read_dem(path: PathLike, name: str | None = None) -> PointCloud:
 
 def read_grid(path: PathLike) -> tuple[Grid, str | None]:
     """A raster's cells and the WKT of its CRS, to align another raster to."""
-    with _opened(Path(path)) as raster:
+    with opened_raster(Path(path)) as raster:
         width, skew_x, left, skew_y, height, top = raster.transform[:6]
         grid = Grid(left, top, width, raster.width, raster.height)
         wkt = raster.crs.to_wkt() if raster.crs else None
@@ -114,7 +114,7 @@ def _chosen_part(path: Path, raster: Any, name: str | None) -> str | None:
 
 
 @contextmanager
-def _opened(path: Path, name: str | None = None) -> Iterator[Any]:
+def opened_raster(path: Path, name: str | None = None) -> Iterator[Any]:
     import rasterio
 
     if not path.exists():

@@ -24,12 +24,14 @@ from ..tables.cells.text_table import NoCoordinates
 from ..tables.table_reader import read_table_points, table_kind
 from .gdal_reader import gis_members, read_vector
 from .parquet_reader import read_parquet
+from .raster_cells import is_cell_file, read_cells
 
 _IDLE_OPTIONS = {
     "text": ("has no layers", ("layer",)),
     "workbook": ("is a workbook", ("sep", "encoding")),
     "records": ("holds JSON records", ("layer", "sep", "columns")),
     "parquet": ("is GeoParquet", ("layer", "x", "y", "encoding", "sep", "columns")),
+    "raster": ("is a raster", ("layer", "x", "y", "encoding", "sep", "columns")),
     "gis": ("is not a table such as CSV or XLSX", ("x", "y", "sep", "columns")),
 }
 
@@ -69,7 +71,8 @@ def read_points(
     """Read points from any vector file that GDAL reads, GeoParquet, or a text or Excel table.
 
     Rows are numbered from 0 in file order, and one without a position keeps a missing geometry.
-    A file that holds lines or polygons is refused.
+    A file that holds lines or polygons is refused. A GeoTIFF, such as a grid of population, gives
+    the centre of each cell that is not nodata, with the column `value`.
 
     Args:
         path: the file.
@@ -120,10 +123,14 @@ def read_source(
             raise InputError(f"{path} does not exist. Check the name and the folder.")
         if tables := _tables_in(source):
             return read_table_points(*_choose_table(source, tables), numeric, keep, heights)
-        _refuse_idle_options(source, "parquet" if suffix in PARQUET_SUFFIXES else "gis")
+        kind = "parquet" if suffix in PARQUET_SUFFIXES else "gis"
+        _refuse_idle_options(source, "raster" if is_cell_file(source) else kind)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
-    features = read_parquet(source) if suffix in PARQUET_SUFFIXES else read_vector(source, keep)
+    if is_cell_file(source):
+        features = read_cells(source)
+    else:
+        features = read_parquet(source) if kind == "parquet" else read_vector(source, keep)
     crs = features.crs if source.crs is None else source.crs
     shapes = features.geometry.to_numpy()
     if (shapely.get_type_id(shapes) <= shapely.GeometryType.POINT).all():

@@ -35,7 +35,8 @@ WORK_CRS = Crs(
 DEMAND = LayerInput(
     "DEMAND",
     "Demand",
-    help="Points to count, or polygons to share out by area, in the field demand.",
+    help="Points to count, or polygons to share out by area, in the field demand. For a raster "
+    'of population, run "Raster pixels to points" first.',
     optional=True,
     noun="demand",
     kinds=(POINTS, POLYGONS),

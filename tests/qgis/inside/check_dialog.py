@@ -38,12 +38,13 @@ def check_neighbouring_zones_differ_clearly_in_colour():
 
 def check_bands_grow_paler_outwards():
     bands = load("travelbands", INPUT=layer("Point", ["POINT (500000 0)"]), BREAKS="1km 2km 3km")
-    fill = bands.renderer().symbol().symbolLayer(0).dataDefinedProperties()
-    context, strengths = bands.createExpressionContext(), []
-    for band in bands.getFeatures():
-        context.setFeature(band)
-        color, _ = fill.valueAsColor(core.QgsSymbolLayer.Property.PropertyFillColor, context)
-        strengths.append(color.saturation())
+    renderer, context = bands.renderer(), core.QgsRenderContext()
+    labels = [item.label() for item in renderer.legendSymbolItems()]
+    assert labels == ["0 to 1000", "1000 to 2000", "2000 to 3000"], labels
+    renderer.startRender(context, bands.fields())
+    symbols = [renderer.symbolForFeature(band, context) for band in bands.getFeatures()]
+    strengths = [symbol.color().saturation() for symbol in symbols]
+    renderer.stopRender(context)
     assert strengths[0] > strengths[1] > strengths[2] > 0, strengths
 
 

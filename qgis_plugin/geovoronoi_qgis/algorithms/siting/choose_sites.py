@@ -97,11 +97,13 @@ class ChooseSites(Algorithm):
         else:
             work = job.workspace("CANDIDATES", "EXISTING", demand="INPUT")
         limits = road_options.limits(job, work)
+        question = Question(job["COUNT"], job["OBJECTIVE"], limits, job["EFFORT"])
+        question.radius()  # refuses options that disagree, before the wait for the network
         outcome = choose_sites(
             work.layer(job["INPUT"]),
             work.optional_layer(job["CANDIDATES"]),
             work.space,
-            Question(job["COUNT"], job["OBJECTIVE"], limits, job["EFFORT"]),
+            question,
             existing=work.optional_layer(job["EXISTING"]),
             demand_weight=job.numbers("DEMAND_WEIGHT"),
             routing=road_options.routing(job, work),
