@@ -21,6 +21,7 @@ STEPS = {
     "Tin.from_points": ("tin", "tinmesh"),
     "Tin.read": ("tin", "tinmesh"),
     "Tin.write": ("tin", "tinmesh"),
+    "Tin.simplify": ("tin", "tinmesh"),
     "Tin.triangles": ("tin", "tinmesh"),
     "Tin.to_raster": ("tin", "tintoraster"),
     "Tin.to_grid": ("tin", "tintoraster"),

@@ -35,6 +35,7 @@ from .argument_types import Heights, LayerLike, Values
 from .tables import as_table
 from .terrain import earthworks, outputs
 from .terrain.building import Built, build
+from .terrain.simplifying import simplified
 from .tin_input import Choices, require_mesh_file, tin_input
 
 
@@ -57,6 +58,7 @@ class Tin:
         self.work_crs = self.crs if built.plane == built.work.crs else built.plane
         self.length_unit = built.work.space.unit
         self.z_factor = built.terrain.z_factor
+        self.largest_error = built.largest_error
 
     @classmethod
     def from_points(
@@ -226,6 +228,24 @@ class Tin:
             )
         terrain = replace(self._terrain, column=self.columns.index(name))
         return type(self)(replace(self._built, terrain=terrain))
+
+    def simplify(self, max_error: Length, *, progress: Progress | None = None) -> Tin:
+        """A surface of far fewer triangles, within `max_error` in height of every vertex of this.
+
+        It keeps the outline, holes, breaklines and CRS, and of the `columns` only the one in use.
+        Its `largest_error` is what was reached.
+
+        Args:
+            max_error: in the unit of the heights, or as text such as "20cm".
+            progress: called with the fraction done and the step's name; return False to cancel.
+
+        >>> tin = Tin.from_points([(0, 0, 0), (8, 0, 0), (0, 8, 0), (2, 2, 3), (4, 1, 1.75)])
+        >>> small = tin.simplify(0.5)
+        >>> tin, small, small.largest_error
+        (<Tin of 5 triangles>, <Tin of 3 triangles>, 0.25)
+        """
+        with listening(progress):
+            return type(self)(simplified(self._built, max_error))
 
     def heights(
         self,

@@ -284,6 +284,9 @@ ENTRIES = {
     "residuals": Entry("Tin.cross_validate", "samples", on_tin(lambda tin: tin.cross_validate())),
     "contours": Entry("Tin.contours", "samples", on_tin(lambda t: summed(t.contours(levels=[50])))),
     "faces": Entry("Tin.triangles", "samples", on_tin(lambda tin: summed(tin.triangles()))),
+    "simplified": Entry(
+        "Tin.simplify", "samples tracts", on_tin(lambda tin, by: tin.simplify(0.1).volume(50, by))
+    ),
     "drape": Entry("Tin.drape", "samples roads", on_tin(lambda tin, roads: tin.drape(roads))),
     "profile": Entry(
         "Tin.profile",

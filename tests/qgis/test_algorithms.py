@@ -176,6 +176,10 @@ CASES = {
         },
     ),
     "tinmesh": (SURFACE, lambda given: {"OUTPUT": tin(given), "TRIANGLES": tin(given).triangles()}),
+    "tinmesh-simplified": (
+        {**SURFACE, "MAX_ERROR": 25},
+        lambda given: {"OUTPUT": tin(given).simplify(25)},
+    ),
     "tincontours": (
         {**SURFACE, "INTERVAL": 100, "BASE": 25},
         lambda given: {"OUTPUT": tin(given).contours(100, base=25)},

@@ -36,7 +36,10 @@ class Samples(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Built:
-    """A surface with what its numbers mean. `plane` is the CRS that it was worked out in."""
+    """A surface with what its numbers mean. `plane` is the CRS that it was worked out in.
+
+    `largest_error` is None unless it was simplified.
+    """
 
     terrain: Terrain
     work: Workspace
@@ -44,6 +47,7 @@ class Built:
     plane: CRS | None
     columns: list[str]
     samples: Samples | None = None
+    largest_error: float | None = None
 
     @property
     def crs(self) -> CRS | None:
@@ -62,6 +66,11 @@ class Built:
         return layer
 
     def cross_validate(self, method: str) -> Any:
+        if self.largest_error is not None:
+            raise InputError(
+                "A simplified TIN has only the points that the others predict badly. "
+                "Cross-validate before simplifying."
+            )
         if self.samples is None:
             raise InputError("This TIN was read from a mesh. Build one from its vertices first.")
         values, rows, vertex = self.samples

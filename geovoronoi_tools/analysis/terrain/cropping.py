@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+import shapely
 
-from ...core.arrays.points import Array
+from ...core.arrays.points import Array, rounding_at
 from ...core.arrays.ring_sets import Rings
 from ...core.arrays.segment_tree import SegmentTree
 from ...core.constructions.methods import delaunay
@@ -76,6 +77,21 @@ def split_triangles(surface: Surface, region: Region) -> tuple[Array, Array, Arr
         return whole, *_triangulate_pieces(pieces)
 
 
+def _cut_lines(points: Array, lines: Array, old: int) -> Array:
+    """(k, 2) lines, and their pieces between the points from `old` on that lie along them."""
+    if len(lines) == 0 or len(points) == old:
+        return lines
+    blur, added = rounding_at(points, 64), points[old:]
+    boxes = shapely.box(*(added - blur).T, *(added + blur).T)
+    box, line = shapely.STRtree(shapely.linestrings(points[lines])).query(boxes, "intersects")
+    cut = np.unique(line)
+    line, vertex = np.append(line, np.repeat(cut, 2)), np.append(box + old, lines[cut])
+    start, end = points[lines[line]].swapaxes(0, 1)
+    order = np.lexsort([((points[vertex] - start) * (end - start)).sum(axis=1), line])
+    pieces = np.column_stack([vertex[order[:-1]], vertex[order[1:]]])[np.diff(line[order]) == 0]
+    return np.concatenate([lines, pieces])
+
+
 def cut_surface(surface: Surface, region: Region) -> Surface:
     """The part of a surface in a region. Its points are the surface's, and then the new ones."""
     whole, points, triangles = split_triangles(surface, region)
@@ -91,6 +107,5 @@ def cut_surface(surface: Surface, region: Region) -> Surface:
     numbers = np.cumsum(is_new) - 1 + len(known)
     numbers[~is_new] = old[source[~is_new]]
     joined = np.concatenate([surface.triangles[np.sort(whole)], numbers[triangles.reshape(-1, 3)]])
-    return surface_from(
-        np.concatenate([surface.points, points[is_new]]), joined, surface.breaklines()
-    )
+    points = np.concatenate([surface.points, points[is_new]])
+    return surface_from(points, joined, _cut_lines(points, surface.breaklines(), len(known)))

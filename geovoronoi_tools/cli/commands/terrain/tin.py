@@ -51,6 +51,9 @@ def tin(
     residuals: Annotated[
         Path | None, shared.output_path("Also predict each point from the others, as a layer.")
     ] = None,
+    max_error: Annotated[
+        str | None, shared.text("HEIGHT", "Simplify, keeping every point this near, as in 20cm.")
+    ] = None,
     output_layer: shared.OutputLayer = None,
     plot: shared.StillPlot = None,
     title: shared.Title = "Terrain",
@@ -65,11 +68,14 @@ def tin(
         return
     notes = summary.Summary()
     with reporting() as reporter:
+        from ....analysis.inputs.lengths import parse_length
         from ....io.elevation.rasters import read_grid
         from ...jobs import files, surface_input
 
         raster = _RasterOptions(cell_size, method, outside, align_to)
         is_raster = _check_options(output, raster, has_residuals=residuals is not None)
+        if max_error is not None:
+            parse_length(max_error, "max_error", 1.0, zero_allowed=True)
         target, errors_target = _layer_targets(output, output_layer, residuals)
         sources = [source, *surface.sources, None if align_to is None else Source(align_to)]
         other = output if target is None else None
@@ -91,6 +97,8 @@ def tin(
         if residuals is not None:
             errors = model.cross_validate(shared.choice(method), progress=reporter.progress)
             _describe_residuals(notes, errors, method)
+        if max_error is not None:
+            model = _simplify(model, max_error, notes, reporter)
 
         reporter.step("Writing")
         if is_raster:
@@ -159,6 +167,20 @@ def _layer_targets(
         return target, None
     is_shared = same_file(residuals, output) and suffix == ".gpkg"
     return target, Target(residuals, "residuals" if is_shared else None)
+
+
+def _simplify(model: Tin, max_error: str, notes: summary.Summary, reporter: Reporter) -> Tin:
+    small = model.simplify(max_error, progress=reporter.progress)
+    error, share = small.largest_error or 0.0, 100 * len(small.faces) / len(model.faces)
+    reached = summary.length(round(error, 9), small.length_unit)
+    if small.z_factor != 1:
+        reached = f"{summary.number(round(error, 9))} units of height"
+    notes.add(
+        f"Simplified to {len(small.vertices):,} vertices and "
+        f"{summary.counted(len(small.faces), 'triangle')} ({share:.3g}%), "
+        f"with a largest error of {reached}"
+    )
+    return small
 
 
 def _write_raster(
