@@ -20,8 +20,10 @@ from geovoronoi_tools.core import jit
 CHECKOUT = Path(__file__).resolve().parent.parent
 PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|sh|bat)\n(.*?)^```", re.M | re.S)
-# Its commands name a user's own large files, so only their options are checked.
-NOT_RUN = "scaling.md"
+# Text that comes straight after an example is what that prints.
+OUTPUT = re.compile(r"^```\n\n```text\n(.*?)^```", re.M | re.S)
+# Its commands need a cluster, so tests/cluster/test_manual_examples.py runs them.
+TILED = "scaling.md"
 COMMANDS = {
     name: command
     for name, command in typer.main.get_command(app).commands.items()
@@ -68,7 +70,7 @@ def run_command(line, monkeypatch):
 
 @pytest.mark.filterwarnings("ignore::geovoronoi_tools.DataWarning")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_on_a_page_run(page, sample_data, tmp_path, monkeypatch):
+def test_the_examples_on_a_page_run(page, sample_data, tmp_path, monkeypatch, capsys):
     shutil.copytree(sample_data, tmp_path / "sample_data")
     monkeypatch.chdir(tmp_path)
     names = {}
@@ -77,8 +79,11 @@ def test_the_examples_on_a_page_run(page, sample_data, tmp_path, monkeypatch):
             exec(compile(code, page.name, "exec"), names)
             continue
         for line in code.replace("\\\n", " ").splitlines():
-            if line.startswith("geovoronoi-tools ") and page.name != NOT_RUN:
+            if line.startswith("geovoronoi-tools ") and page.name != TILED:
                 run_command(line, monkeypatch)
+    printed = set(map(str.rstrip, capsys.readouterr().out.splitlines()))
+    for quoted in OUTPUT.findall(page.read_text(encoding="utf-8")):
+        assert set(quoted.splitlines()) <= printed
     for value in filter(inspect.isfunction, names.values()):
         if value.__code__.co_filename == page.name:
             jit.KERNELS.pop(value, None)  # an example's kernel is not the package's
@@ -114,7 +119,7 @@ def test_the_manual_has_every_command_and_names_only_real_options():
         assert row, name
         assert options_in(row[0]) <= options_of(command), name
     real = {"--help", "--help-all", "--version"}.union(*map(options_of, COMMANDS.values()))
-    assert options_in(text + manual(NOT_RUN).partition("## Method")[0]) - real == set()
+    assert options_in(text + manual(TILED).partition("## Method")[0]) - real == set()
     # Such as --area-layer, which the page gives as a rule.
     derived = re.compile(r"--design-.*|--.*-(layer|crs|x|y|encoding|sep|columns)")
     assert {name for name in real - options_in(text) if not derived.fullmatch(name)} == set()
