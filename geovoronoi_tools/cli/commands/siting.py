@@ -51,7 +51,7 @@ def siting(
         ),
     ] = None,
     demand: Annotated[
-        Source | None, Input("Points or polygons: adds what each pick would take over.")
+        Source | None, Input("Points, polygons or a GeoTIFF: what each pick would take over.")
     ] = None,
     demand_weight: shared.DemandWeight = None,
     demand_outside: shared.DemandOutside = "ignore",
