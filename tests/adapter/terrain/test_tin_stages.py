@@ -71,6 +71,13 @@ def test_water_at_an_edge_is_reported():
         holed.stages(levels=[3], polygons=inner)
 
 
+def test_a_contour_holds_water_up_to_its_own_level():
+    tin = surface(POND + FAR, [10, 10, 10, 10, 1])
+    for level in 3.3, 6.1, 7.7:
+        shore = tin.contours(levels=level).geometry.to_crs(4326).to_crs(METERS)
+        assert tin.stages(levels=level, polygons=shore).attrs["edge_levels"][0] >= level
+
+
 def test_each_polygon_has_its_own_rows_and_none_vanishes():
     shapes = [shapely.box(30, 30, 70, 70).exterior, None, shapely.box(200, 0, 210, 9)]
     ponds = layer(shapes, index=list("cab"), name=["mill", "lost", "far"])

@@ -50,8 +50,10 @@ class _Basin(NamedTuple):
         first = max(0, int(np.searchsorted(levels, low + slack, "right")) - 1)
         return levels[first : np.searchsorted(levels, high - slack) + 1]
 
-    def spills_at(self, level: float) -> bool:
-        return bool(level > self.edge_level + _SLIGHT * np.ptp(self.corners))
+    def edge_among(self, levels: Array) -> float:
+        """A polygon that follows a contour holds water to that level, whatever the rounding."""
+        held = levels[levels <= self.edge_level + _SLIGHT * np.ptp(self.corners)]
+        return float(held.max(initial=self.edge_level))
 
 
 def _rim_vertices(field: Field) -> Array:
@@ -102,7 +104,7 @@ def surface_stages(terrain: Terrain, interval: Any = None, levels: Any = None) -
     basin = _Basin(field.z[triangles], plan_areas(points, triangles), edge)
     with stage(0.0, 1.0, "Measuring"):
         table = _rows_of(basin, basin.levels(interval, given), terrain.z_factor)
-    if basin.spills_at(table[-1, 0]):
+    if table[-1, 0] > (edge := basin.edge_among(table[:, 0])):
         warn(
             f"Above {edge:,.7g}, water reaches the edge of the surface or of a gap in it. Higher "
             "levels count only what is over the surface, as if a wall stood along its edge."
@@ -129,9 +131,12 @@ def polygon_stages(
                     raise InputError(
                         f"The table would have more than {MOST_ROWS:,} rows. Use fewer levels."
                     )
-                tables[row], edges[row] = _rows_of(basin, own, terrain.z_factor), basin.edge_level
+                tables[row], edges[row] = (
+                    _rows_of(basin, own, terrain.z_factor),
+                    basin.edge_among(own),
+                )
                 is_short[row] = basin.areas.sum() < (1 - _SLIGHT) * polygons[row].area
-                spills[row] = basin.spills_at(own[-1])
+                spills[row] = own[-1] > edges[row]
     if len(rows := np.flatnonzero(np.isnan(edges))):
         warn(f"The {layer.name} hold none of the surface in {layer.name_rows(rows)}: no stages.")
     if len(rows := np.flatnonzero(is_short)):

@@ -23,7 +23,7 @@ def stockpile(
         str,
         shared.text(
             "RULE",
-            "toe (default), or plane fitted to it, or its lowest level.",
+            "toe (default), plane (fitted to the toe) or lowest (level).",
         ),
     ] = "toe",
     output: Annotated[
