@@ -69,6 +69,7 @@ def test_help_fits_a_screen(name):
 
 # Compiling everything takes a minute.
 @pytest.mark.parametrize("name", ["", *(name for name in ENTRIES if name != "compile")])
+@pytest.mark.filterwarnings("ignore:LandXML must state a unit")
 def test_the_example_runs_as_it_is_printed(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_inputs()
