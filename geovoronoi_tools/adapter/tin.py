@@ -80,6 +80,9 @@ class Tin:
         voids: Voids = "bridge",
         cad_layers: CadLayers | None = None,
         surface: str | None = None,
+        fix_flats: bool = False,
+        contours: LayerLike | PathLike | None = None,
+        contour_z: Values | None = None,
     ) -> Tin:
         """Triangulate points. Fewer than three, or collinear ones, raise `InputError`.
 
@@ -104,12 +107,17 @@ class Tin:
             voids: "bridge" a DEM's inner nodata, or leave it "open". At its edge it is left out.
             cad_layers: the layers of a DXF file to use. By default its faces, or all with heights.
             surface: the name of one of a file's surfaces or rasters.
+            fix_flats: add points that give the flats between contours their shape.
+            contours: contour lines, or their path, to use beside `points`.
+            contour_z: their height column. By default their z.
 
         >>> Tin.from_points([(0, 0), (4, 0), (0, 3)], z=[5, 6, 7]).plan_area
         6.0
         """
         with listening(progress):
-            rules = TinRules(max_edge_mode=max_edge_mode, duplicates=duplicates, voids=voids)
+            rules = TinRules(
+                max_edge_mode=max_edge_mode, duplicates=duplicates, voids=voids, fix_flats=fix_flats
+            )
             built = build(
                 tin_input(points, z, crs, Choices(classes, surface, cad_layers)),
                 rules,
@@ -119,6 +127,8 @@ class Tin:
                 max_edge=max_edge,
                 z_factor=z_factor,
                 work_crs=work_crs,
+                contours=contours,
+                contour_z=contour_z,
             )
         return cls(built)
 
@@ -191,6 +201,11 @@ class Tin:
     def vertices(self) -> Array:
         """(n, 3) x, y and height."""
         return self._faces[0]
+
+    @property
+    def is_added(self) -> Array:
+        """(n,) which of the `vertices` were added by `fix_flats`, and so are no measurements."""
+        return self._terrain.is_added(self.vertices[:, :2])
 
     @property
     def faces(self) -> Array:

@@ -81,7 +81,7 @@ JOBS = {
         "tin": Entry(
             tin,
             "survey.csv --crs EPSG:32616 --cell-size 1m -o dtm.tif",
-            "--z --breaklines --boundary --max-edge --plot",
+            "--z --breaklines --fix-flats --boundary --max-edge --plot",
             brief="A surface from heights, as a raster or a mesh.",
         ),
         "contours": Entry(

@@ -33,8 +33,8 @@ def by_road(given, *own):
     return {"roads": roads, **{name.lower(): given[name] for name in own}}
 
 
-def tin(given):
-    keywords = {name.lower(): given[name] for name in SURFACE if name != "INPUT"}
+def tin(given, *more):
+    keywords = {name.lower(): given[name] for name in (*SURFACE, *more) if name != "INPUT"}
     return gvt.Tin.from_points(given["INPUT"], **keywords)
 
 
@@ -180,6 +180,10 @@ CASES = {
         {**SURFACE, "MAX_ERROR": 25},
         lambda given: {"OUTPUT": tin(given).simplify(25)},
     ),
+    "tinmesh-flats": (
+        {**SURFACE, "INPUT": "spots", "CONTOURS": "map", "CONTOUR_Z": "level", "FIX_FLATS": True},
+        lambda given: {"OUTPUT": tin(given, "CONTOURS", "CONTOUR_Z", "FIX_FLATS")},
+    ),
     "tincontours": (
         {**SURFACE, "INTERVAL": 100, "BASE": 25},
         lambda given: {"OUTPUT": tin(given).contours(100, base=25)},
@@ -257,6 +261,8 @@ def layers(sample_data, tmp_path_factory):
         "toe": shape(shapely.LineString(yards[0].exterior)).to_crs(4326),
         "trail": shape(shapely.LineString([(741e3, 4054e3), (748e3, 4050e3)])).to_crs(4326),
     }
+    frames["spots"] = frames["heights"][::100]
+    frames["map"] = gvt.Tin.from_points(frames["heights"][::20], "elevation").contours(100)
     folder = tmp_path_factory.mktemp("layers")
     for name, frame in frames.items():
         frame.to_file(folder / f"{name}.gpkg")
@@ -313,6 +319,7 @@ def test_no_algorithm_is_missing_from_the_table(first_start):
     assert first_start.algorithms == {case.split("-")[0] for case in CASES} | {"installlibraries"}
 
 
+@pytest.mark.filterwarnings("ignore:Breakline heights conflict")  # the road crosses contours
 @pytest.mark.parametrize("case", CASES)
 def test_an_algorithm_agrees_with_the_python_api(case, profile, pyqgis, layers, tmp_path):
     parameters, api = CASES[case]

@@ -9,8 +9,8 @@ import numpy as np
 from pyproj import CRS
 
 from ...analysis.inputs.results import Result
-from ...analysis.terrain.building.build import TinRules, build_terrain, trim
-from ...analysis.terrain.building.survey import breakline_segments, read_survey
+from ...analysis.terrain.building.build import TinRules, build_terrain, trim, warn_of_no_contours
+from ...analysis.terrain.building.survey import breakline_segments, read_survey, with_contours
 from ...analysis.terrain.faces import terrain_beside, terrain_from_faces
 from ...analysis.terrain.frame import SurfaceFrame, in_plane, line_scale
 from ...analysis.terrain.products import validation
@@ -23,7 +23,7 @@ from ..crs import horizontal, is_same, plane_crs, transformation
 from ..tables import Table, optional_table
 from ..workspace import Workspace
 from .frames import crs_of_heights
-from .inputs import TinInput, breakline_table, joins_points
+from .inputs import TinInput, joins_points, line_table
 
 
 class Samples(NamedTuple):
@@ -100,15 +100,23 @@ def build(
     max_edge: Any = None,
     z_factor: Any = None,
     work_crs: Any = None,
+    contours: Any = None,
+    contour_z: Any = None,
 ) -> Built:
     """`rules` lacks what depends on the plane: `max_edge` and `z_factor`."""
     table, (stated, _, sign) = source.table, source.settled
-    lines, outline = breakline_table(breaklines, table), optional_table(boundary, "boundary")
+    lines = line_table(breaklines, "breaklines", table, stated)
+    drawn = line_table(contours, "contours", table, stated)
+    outline, has_lines = optional_table(boundary, "boundary"), (lines, drawn) != (None, None)
+    if drawn is None and contour_z is not None:
+        raise InputError(f"{option('contour_z')} needs contours to take its values from.")
     if lines is None and breakline_z is not None:
         raise InputError(f"{option('breakline_z')} needs breaklines to take its values from.")
     if rules.voids != "bridge" and not source.is_dem:
         raise InputError(f"{option('voids')} is for the nodata of a DEM. Leave it out.")
-    work = Workspace(table, lines, demand=outline, work_crs=work_crs, unit=stated.length_unit)
+    work = Workspace(
+        table, lines, drawn, demand=outline, work_crs=work_crs, unit=stated.length_unit
+    )
     if stated.length_unit is None and (lent := frame_of(work.crs)):
         stated = replace(stated, length_unit=lent.length_unit or 1.0)
     space = work.space
@@ -120,7 +128,9 @@ def build(
         lines_follow=not joins_points(breaklines),
     )
     plane, outline_layer = plane_crs(work.crs, work_crs, space), work.optional_layer(outline)
-    if (mesh := source.mesh) is not None and lines is None:
+    if (mesh := source.mesh) is not None and not has_lines:
+        if rules.fix_flats:
+            warn_of_no_contours()
         vertices = mesh.vertices * (1, 1, sign)
         terrain = terrain_from_faces(
             vertices, mesh.triangles, mesh.breaklines, space, rules.z_factor
@@ -128,16 +138,22 @@ def build(
         terrain = replace(terrain, kept=trim(terrain.whole, rules, outline_layer, space))
         return Built(terrain, work, frame, plane, source.names)
     if mesh is not None and table.layer.is_coordinates:
-        raise InputError(f"A mesh keeps its own triangles. Leave out {option('breaklines')}.")
+        idle = option("contours" if lines is None else "breaklines")
+        raise InputError(f"A mesh keeps its own triangles. Leave out {idle}.")
     if mesh is not None:
         warn("With breaklines the triangles are made anew, and fill any gaps between these.")
     survey = read_survey(work.layer(table), source.values, space, sign, is_dem=source.is_dem)
+
+    def scale(other: Table) -> float:
+        return sign if other.crs == table.crs else line_scale(frame_of(other.crs), frame, sign)
+
     segments = None
+    if drawn is not None:
+        layer, heights = work.layer_with_heights(drawn), drawn.numbers(contour_z, "contour_z")
+        survey = with_contours(survey, layer, heights, space, scale(drawn))
     if lines is not None:
-        heights, scale = lines.numbers(breakline_z, "breakline_z"), sign
-        if lines.crs != table.crs:
-            scale = line_scale(frame_of(lines.crs), frame, sign)
-        segments = breakline_segments(work.layer_with_heights(lines), heights, space, survey, scale)
+        layer, heights = work.layer_with_heights(lines), lines.numbers(breakline_z, "breakline_z")
+        segments = breakline_segments(layer, heights, space, survey, scale(lines))
     terrain, vertex = build_terrain(survey, segments, outline_layer, space, rules, source.coverage)
     samples = Samples(survey.values, survey.rows, vertex)
     return Built(terrain, work, frame, plane, source.names, samples)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import geopandas as gpd
 
 from ...analysis.terrain.building.voids import Coverage
-from ...analysis.terrain.frame import Settled
+from ...analysis.terrain.frame import Settled, SurfaceFrame, compare_drawn_unit
 from ...core.arrays.points import Array
 from ...io.drawings.drawing import drawing_frame, is_drawing, lines_of
 from ...io.drawings.reading import read_drawing
@@ -17,6 +17,8 @@ from ...io.elevation.point_chains import is_chain_file, read_chains
 from ...io.meshes import MeshData
 from ..tables import Table, optional_table
 from .frames import parse_crs, stated_crs
+
+_DRAWN_UNIT = "drawn_unit"
 
 
 class TinInput(NamedTuple):
@@ -41,18 +43,23 @@ def joins_points(breaklines: Any) -> bool:
 
 def drawn_lines(path: Path, cad_layers: Any = None, crs: Any = None) -> gpd.GeoDataFrame:
     """The lines of a drawing, without its text, dimensions and symbols."""
-    lines = lines_of(read_drawing(path), cad_layers, path)
-    crs = parse_crs(crs) or stated_crs(drawing_frame(path, has_crs=True), str(path))
-    return gpd.GeoDataFrame(geometry=lines, crs=crs)
+    lines, frame = lines_of(read_drawing(path), cad_layers, path), drawing_frame(path, has_crs=True)
+    drawn = gpd.GeoDataFrame(geometry=lines, crs=parse_crs(crs) or stated_crs(frame, str(path)))
+    drawn.attrs[_DRAWN_UNIT] = frame.length_unit
+    return drawn
 
 
-def breakline_table(breaklines: Any, points: Table) -> Table | None:
-    """Lines as they are given, from a drawing, or from a file of chains."""
-    if joins_points(breaklines):
+def line_table(lines: Any, name: str, points: Table, surface: SurfaceFrame) -> Table | None:
+    """Breaklines or contours as they are given, from a file, or from a file of chains."""
+    if name == "breaklines" and joins_points(lines):
         layer = gpd.GeoDataFrame(
             points.attributes, geometry=points.layer.geometries(), crs=points.crs
         )
-        breaklines = read_chains(Path(breaklines), layer)
-    elif isinstance(breaklines, str | os.PathLike) and is_drawing(Path(breaklines)):
-        breaklines = drawn_lines(Path(breaklines))
-    return optional_table(breaklines, "breaklines")
+        lines = read_chains(Path(lines), layer)
+    elif isinstance(lines, str | os.PathLike):
+        from ...io.vector.reading import read_layer
+
+        lines = drawn_lines(path) if is_drawing(path := Path(lines)) else read_layer(path)
+    if isinstance(lines, gpd.GeoDataFrame) and lines.crs is None:
+        compare_drawn_unit(name, lines.attrs.get(_DRAWN_UNIT), surface)
+    return optional_table(lines, name)

@@ -221,6 +221,16 @@ def require_same_datum(first: SurfaceFrame, second: SurfaceFrame) -> None:
         )
 
 
+def compare_drawn_unit(name: str, unit: float | None, surface: SurfaceFrame) -> None:
+    """For lines from a drawing with no CRS, which are laid on the surface number for number."""
+    if unit and surface.length_unit and not same_unit(unit, surface.length_unit, 1e-4):
+        warn(
+            f"The drawing of the {name} says that its unit is the {unit_name(unit)}, but it has no "
+            f"CRS, so its numbers are taken to be in the {unit_name(surface.length_unit)}, like "
+            "the surface's. If they are not, scale the drawing."
+        )
+
+
 def line_scale(lines: SurfaceFrame | None, surface: SurfaceFrame, sign: float) -> float:
     """What brings breaklines' z to the surface's. Unless their CRS says, it is like the points'."""
     if lines is None or not lines.height_unit or not surface.height_unit:

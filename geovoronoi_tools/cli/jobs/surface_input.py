@@ -30,10 +30,13 @@ from . import files
 _HEIGHT_NAMES = ("z", "height", "elevation", "elev", "altitude", "level")
 _PASSED_ON = (
     *("breakline_z", "max_edge", "max_edge_mode", "duplicates", "z_factor", "work_crs"),
-    *("voids", "cad_layers", "surface"),
+    *("voids", "cad_layers", "surface", "fix_flats", "contour_z"),
 )
 _FOR_LAYERS = {"z", *READING_OPTIONS} - {"crs"}
-_FOR_POINTS = {"duplicates", "breaklines", "breakline_z", "boundary", "max_edge", "max_edge_mode"}
+_FOR_POINTS = {
+    *("duplicates", "breaklines", "breakline_z", "boundary", "max_edge", "max_edge_mode"),
+    *("fix_flats", "contours", "contour_z"),
+}
 _KEEP_NO_HEIGHT_UNIT = (".geojson", ".json", ".csv", ".xlsx")
 _IDLE = {
     "a mesh": {"classes", "voids", "cad_layers", *_FOR_LAYERS},
@@ -69,6 +72,11 @@ def build(
             keywords.setdefault("cad_layers" if kind == "a drawing" else "surface", source.layer)
     if options.breaklines is not None:
         keywords["breaklines"] = _read_lines(options.breaklines, options, points, notes)
+    if (lines := options.contours) is not None and is_drawing(lines.path):
+        keywords["contours"] = _read_lines(lines, options, points, notes)
+    elif lines is not None:
+        found = _read_heights(lines, options.contour_z, notes, False, source.option("contour-z"))
+        keywords["contours"], keywords["contour_z"] = found
     if options.boundary is not None:
         keywords["boundary"] = files.read(options.boundary, notes)
     tin = Tin.from_points(points, progress=reporter.progress, **keywords)
@@ -80,6 +88,8 @@ def build(
         f"{summary.area(tin.plan_area, tin.length_unit)} in plan, "
         f"heights from {summary.height(heights.min())} to {summary.height(heights.max())}"
     )
+    if added := int(tin.is_added.sum()):
+        notes.add(f"Of those vertices, {added:,} are not measured: they shape the flats")
     if tin.z_factor != 1:
         unit = summary.unit_name(tin.length_unit)
         notes.add(f"One unit of height is {tin.z_factor:.7g} {unit}")
@@ -173,7 +183,7 @@ def _note_file(notes: summary.Summary, source: Source, tin: Tin) -> None:
 
 
 def _read_heights(
-    source: Source, z: str | None, notes: summary.Summary, all_columns: bool
+    source: Source, z: str | None, notes: summary.Summary, all_columns: bool, flag: str = ""
 ) -> tuple[gpd.GeoDataFrame, str | None]:
     """The layer, and the column of its heights: None if they are in the geometry."""
 
@@ -186,7 +196,7 @@ def _read_heights(
     layer = files.read(source, notes, height=z, keep=None if all_columns else is_needed)
     if z is not None:
         return layer, z
-    flag = source.option("z")
+    flag = flag or source.option("z")
     likely = [name for name in layer.columns if may_hold_heights(name)]
     shapes = layer.geometry.to_numpy()
     if shapely.has_z(shapes).any():
@@ -214,7 +224,7 @@ def _has_faces(source: Source, options: SurfaceOptions) -> bool:
 
 def _refuse_idle_options(source: Source, options: SurfaceOptions, kind: str) -> None:
     """An option that would be ignored means that the user expects another result."""
-    given = {field.name for field in fields(options) if getattr(options, field.name) is not None}
+    given = {f.name for f in fields(options) if getattr(options, f.name) is not f.default}
     given |= {name for name in READING_OPTIONS if getattr(source, name) is not None}
     idle: Iterable[str] = given & _IDLE[kind]
     if kind == "a mesh" and (shaping := given & _FOR_POINTS) and _has_faces(source, options):
@@ -231,6 +241,7 @@ def _refuse_idle_options(source: Source, options: SurfaceOptions, kind: str) -> 
         idle += [spelled("breakline_z")] if "breakline_z" in given else []
         if idle:
             raise InputError(f"{lines.path} only joins the points. Leave out {' and '.join(idle)}.")
-    for name, needed in (("breakline_z", "breaklines"), ("max_edge_mode", "max_edge")):
+    needs = {"breakline_z": "breaklines", "contour_z": "contours", "max_edge_mode": "max_edge"}
+    for name, needed in needs.items():
         if name in given and needed not in given:
             raise InputError(f"{spelled(name)} needs {spelled(needed)}. Give both, or neither.")

@@ -121,6 +121,8 @@ def _single(name: str, kind: Any, option: Any, default: Any, hidden: bool) -> _F
     if hidden:
         option = copy.copy(option)
         option.hidden = True
+        if kind is bool:  # a flag spells out its name, so as to have no --no- twin
+            option.default = "--" + name.replace("_", "-")
     parameter = inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option]
     )

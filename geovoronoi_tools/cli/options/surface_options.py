@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Annotated, Any
 
+import typer
+
 from ...io.common.source import Source
 from .groups import Input
 from .shared import text
@@ -69,8 +71,22 @@ class SurfaceOptions:
     cad_layers: Annotated[
         str | None, _option("LIST", "DXF layers, such as SPOT,CONT*. See the cad-layers command.")
     ] = None
+    fix_flats: Annotated[
+        bool,
+        typer.Option(
+            "--fix-flats",
+            help="Give the flats between contours their shape.",
+            rich_help_panel=_PANEL,
+        ),
+    ] = False
+    contours: Annotated[
+        Source | None, Input("Contour lines, beside the points.", tables=False, panel=_PANEL)
+    ] = None
+    contour_z: Annotated[
+        str | None, _option("COLUMN", "Their heights. Default: their z, or a column like z.")
+    ] = None
 
     @property
     def sources(self) -> list[Source | None]:
         """The further files that are read."""
-        return [self.breaklines, self.boundary]
+        return [self.breaklines, self.boundary, self.contours]

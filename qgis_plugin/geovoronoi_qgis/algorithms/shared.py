@@ -19,6 +19,7 @@ from ..options import (
     Option,
     PointCloud,
     Raster,
+    Switch,
     Text,
 )
 
@@ -256,5 +257,23 @@ def surface_options(name: str = "INPUT", copied_to: tuple[str, ...] = ()) -> tup
             *named("CAD_LAYERS", "Layers of the DXF file"),
             help="Such as SPOT,CONT*. The log lists them. By default the faces, or all heights.",
             advanced=True,
+        ),
+        Switch(
+            *named("FIX_FLATS", "Give the flats between contours their shape"),
+            help="Adds points along ridges, valleys and summits, which are otherwise terraces.",
+            advanced=is_second,
+        ),
+        LayerInput(
+            *named("CONTOURS", "Contour lines, beside the points"),
+            optional=True,
+            advanced=True,
+            noun="contours",
+            kinds=(LINES, POLYGONS),
+        ),
+        FieldInput(
+            *named("CONTOUR_Z", "Height field of the contours"),
+            help="By default, their Z.",
+            advanced=True,
+            of=f"{prefix}CONTOURS",
         ),
     )

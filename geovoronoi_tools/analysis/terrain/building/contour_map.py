@@ -52,13 +52,14 @@ def _levels_of(heights: Array) -> Array:
 
 
 def is_at_a_step(heights: Array) -> Array:
-    """Which are at one regular interval, if three levels in a row and most of the rest are."""
+    """Which are at one regular interval, if it comes twice or more and most levels keep to it."""
     levels, none = _levels_of(heights), np.zeros(len(heights), bool)
     gaps = np.diff(levels)
-    in_a_row = np.flatnonzero(np.abs(np.diff(gaps)) <= _ON_A_STEP * gaps[1:])
-    if not len(in_a_row):
+    order = np.argsort(gaps, kind="stable")
+    alike = np.searchsorted(gaps[order], gaps[order] * (1 + _ON_A_STEP)) - np.arange(len(gaps))
+    if alike.max(initial=0) < 2:
         return none
-    first = in_a_row[np.argsort(gaps[in_a_row], kind="stable")[len(in_a_row) // 2]]
+    first = order[alike.argmax()]
 
     def fits(z: Array) -> Array:
         steps = (z - levels[first]) / gaps[first]

@@ -13,7 +13,7 @@ from ....core.feedback import warn
 from ...geometry.polygons import single_parts
 from ...inputs.layers import Layer
 from ...spaces.space import Space
-from .placeholders import warn_of_placeholders, without_zero_lines
+from .placeholders import warn_of_placeholders, without_zero_lines, zero_is_astray
 
 
 class Survey(NamedTuple):
@@ -90,9 +90,14 @@ def with_contours(
         raise InputError("Contour lines take one height column, not several.")
     _require_lines(layer)
     segments, rows = line_segments(layer, heights, space)
-    has_height = np.isfinite(segments[:, :, 2]).all(axis=1)
+    z = segments[:, :, 2]
+    has_height = np.isfinite(z).all(axis=1)
+    if heights is None:  # CAD gives z = 0 to what was drawn in plan
+        is_raised = has_height & (np.bincount(rows, (z != 0).any(axis=1)) > 0)[rows]
+        if not is_raised.any() or zero_is_astray(z[is_raised]):
+            has_height = is_raised
     segments = segments[has_height]
-    if not len(segments) or (heights is None and not segments[:, :, 2].any()):
+    if not len(segments):
         raise InputError(
             f"The {layer.name} have no heights. Name their column with {option('contour_z')}."
         )

@@ -11,7 +11,13 @@ from qgis.core import QgsProviderRegistry
 
 from ...library.analysis.inputs.layers import Layer
 from ...library.analysis.terrain.faces import triangles_of
-from ...library.analysis.terrain.frame import UNSTATED, Settled, SurfaceFrame, settle
+from ...library.analysis.terrain.frame import (
+    UNSTATED,
+    Settled,
+    SurfaceFrame,
+    compare_drawn_unit,
+    settle,
+)
 from ...library.core.errors import InputError
 from ...library.core.feedback import stage
 from ...library.io.drawings.drawing import describe, drawing_frame, ground_of, is_drawing
@@ -49,6 +55,16 @@ def verticals_of(job: Job, name: str) -> tuple[str | None, ...]:
     """For a vector layer."""
     state = job.layer_state(name)
     return state.vertical, wkt_in_file(state.source)
+
+
+def compare_drawing(job: Job, name: str, surface: SurfaceFrame) -> None:
+    """A layer of lines may be a drawing with a unit of its own, which QGIS passes over."""
+    if (lines := job[name]) is not None and lines.crs is None:
+        parts = QgsProviderRegistry.instance().decodeUri("ogr", job.layer_state(name).source)
+        path = Path(parts.get("path") or "")
+        if path.suffix.lower() == ".dxf" and path.is_file():
+            unit = drawing_frame(path, has_crs=True).length_unit
+            compare_drawn_unit(lines.layer.name, unit, surface)
 
 
 def _from_drawing(job: Job, path: Path, prefix: str, crs: Any = None) -> SurfaceSource:

@@ -13,8 +13,18 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ...library.analysis.inputs.layers import Layer
 from ...library.analysis.inputs.results import Result
 from ...library.analysis.spaces.reprojection import move_vertices
-from ...library.analysis.terrain.building.build import TinRules, build_terrain, trim
-from ...library.analysis.terrain.building.survey import Survey, breakline_segments, read_survey
+from ...library.analysis.terrain.building.build import (
+    TinRules,
+    build_terrain,
+    trim,
+    warn_of_no_contours,
+)
+from ...library.analysis.terrain.building.survey import (
+    Survey,
+    breakline_segments,
+    read_survey,
+    with_contours,
+)
 from ...library.analysis.terrain.faces import terrain_beside, terrain_from_faces, used_faces
 from ...library.analysis.terrain.frame import SurfaceFrame, in_plane, line_scale
 from ...library.analysis.terrain.products import validation
@@ -29,7 +39,7 @@ from ..job import Job
 from ..tables import FeatureTable
 from ..workspace import QgisWorkspace
 from .frames import frame_of, frame_to_store
-from .sources import read_surface, verticals_of
+from .sources import compare_drawing, read_surface, verticals_of
 
 _KEEP_A_VERTICAL_CRS = (".gpkg", ".shp", ".fgb")
 
@@ -109,8 +119,17 @@ class BuiltSurface(NamedTuple):
 def _build(job: Job, name: str, prefix: str) -> BuiltSurface:
     source, (stated, _, sign) = read_surface(job, name, prefix)
     table, lines, outline = source.table, job[f"{prefix}BREAKLINES"], job[f"{prefix}BOUNDARY"]
+    drawn = job[f"{prefix}CONTOURS"]
+    for option in f"{prefix}BREAKLINES", f"{prefix}CONTOURS":
+        compare_drawing(job, option, stated)
     work = QgisWorkspace(
-        job.context, table, lines, demand=outline, work_crs=job["WORK_CRS"], unit=stated.length_unit
+        job.context,
+        table,
+        lines,
+        drawn,
+        demand=outline,
+        work_crs=job["WORK_CRS"],
+        unit=stated.length_unit,
     )
     if stated.length_unit is None and (lent := frame_of(work.crs)):
         stated = replace(stated, length_unit=lent.length_unit or 1.0)
@@ -122,11 +141,15 @@ def _build(job: Job, name: str, prefix: str) -> BuiltSurface:
         job[f"{prefix}DUPLICATES"],
         frame.z_factor,
         job[f"{prefix}VOIDS"],
+        fix_flats=job[f"{prefix}FIX_FLATS"],
     )
     if (mesh := source.mesh) is not None:
         # Plain polygons can be outlines too, as they are for any other shape.
         is_plain = job[name] is not None and not table.faceted and not table.layer.is_coordinates
-        if lines is None and job[f"{prefix}Z"] is None:
+        given = [idle for idle in ("BREAKLINES", "CONTOURS", "Z") if job[prefix + idle] is not None]
+        if not given:
+            if rules.fix_flats:
+                warn_of_no_contours()
             vertices = mesh.vertices * (1, 1, sign)
             whole = terrain_from_faces(
                 vertices, mesh.triangles, mesh.breaklines, space, rules.z_factor
@@ -134,17 +157,22 @@ def _build(job: Job, name: str, prefix: str) -> BuiltSurface:
             kept = trim(whole.whole, rules, boundary, space)
             return BuiltSurface(replace(whole, kept=kept), work, frame)
         if not is_plain:
-            idle = "Z" if lines is None else "BREAKLINES"
-            raise InputError(f"A mesh keeps its own triangles. Leave out {prefix}{idle}.")
+            raise InputError(f"A mesh keeps its own triangles. Leave out {prefix}{given[0]}.")
         warn("With breaklines the triangles are made anew, and fill any gaps between these.")
     z = table.heights if job[f"{prefix}Z"] is None else job.numbers(f"{prefix}Z")
     layer, segments, is_dem = work.layer_with_heights(table), None, job[f"{prefix}DEM"] is not None
     survey = read_survey(layer, None if z is None else z[None], space, sign, is_dem=is_dem)
+
+    def scale(option: str) -> float:
+        theirs = frame_of(job[prefix + option].crs, *verticals_of(job, prefix + option))
+        return line_scale(theirs, frame, sign)
+
+    if drawn is not None:
+        layer, heights = work.layer_with_heights(drawn), job.numbers(f"{prefix}CONTOUR_Z")
+        survey = with_contours(survey, layer, heights, space, scale("CONTOURS"))
     if lines is not None:
-        heights = job.numbers(f"{prefix}BREAKLINE_Z")
-        theirs = frame_of(lines.crs, *verticals_of(job, f"{prefix}BREAKLINES"))
-        scale = line_scale(theirs, frame, sign)
-        segments = breakline_segments(work.layer_with_heights(lines), heights, space, survey, scale)
+        layer, heights = work.layer_with_heights(lines), job.numbers(f"{prefix}BREAKLINE_Z")
+        segments = breakline_segments(layer, heights, space, survey, scale("BREAKLINES"))
     terrain, vertex = build_terrain(survey, segments, boundary, space, rules, source.coverage)
     return BuiltSurface(terrain, work, frame, survey, vertex)
 
