@@ -21,6 +21,7 @@ from ..common.column_names import describe_renames, distinct_names
 from ..common.packing import Member, members
 from ..common.source import Source
 from ..tables.table_reader import table_kind
+from .arrow_route import read_point_columns
 from .gdal_checks import require_complete, require_plain_path
 from .geojson_checks import feature_ids, require_parsed_shapes
 from .geojson_recoding import recoded_geojson
@@ -115,9 +116,11 @@ def _read(
     types = dict(zip(info["fields"], info["dtypes"], strict=True))
     fields = [field for field in info["fields"] if keep is None or keep(field)]
     unread = [field for field in types if field not in fields]
-    features = pyogrio.read_dataframe(
-        dataset, columns=fields if unread else None, fid_as_index=True, **options
-    )
+    features = None if options.get("encoding") else read_point_columns(dataset, info, fields)
+    if features is None:
+        features = pyogrio.read_dataframe(
+            dataset, columns=fields if unread else None, fid_as_index=True, **options
+        )
     require_complete(member, info["driver"], len(features))
     if info["driver"] == "GeoJSON":
         require_parsed_shapes(member, features.geometry.to_numpy())

@@ -14,57 +14,72 @@ import shapely
 from shapely import GeometryType
 
 from ...core.arrays.points import Array
-from .wkb import memory_order, wkb_of
+from .arrow_route import Field, write_columns
 
-# Each kind's multiple form, with its name in GDAL and its code in WKB.
+# Each kind's multiple form, and that form's code in WKB.
 _MULTIPLE = {
-    GeometryType.POINT: (GeometryType.MULTIPOINT, "MultiPoint", 4),
-    GeometryType.LINESTRING: (GeometryType.MULTILINESTRING, "MultiLineString", 5),
-    GeometryType.POLYGON: (GeometryType.MULTIPOLYGON, "MultiPolygon", 6),
+    GeometryType.POINT: (GeometryType.MULTIPOINT, 4),
+    GeometryType.LINESTRING: (GeometryType.MULTILINESTRING, 5),
+    GeometryType.POLYGON: (GeometryType.MULTIPOLYGON, 6),
+}
+_GDAL_NAMES = {
+    GeometryType.POINT: "Point",
+    GeometryType.LINESTRING: "LineString",
+    GeometryType.POLYGON: "Polygon",
+    GeometryType.MULTIPOINT: "MultiPoint",
+    GeometryType.MULTILINESTRING: "MultiLineString",
+    GeometryType.MULTIPOLYGON: "MultiPolygon",
 }
 _MASKED = (pd.arrays.IntegerArray, pd.arrays.FloatingArray, pd.arrays.BooleanArray)
 
 
-def _field(column: pd.Series) -> tuple[Array, Array | None] | None:
-    """Its values and where they are missing. None for times and whatever else needs more care."""
+def _field(column: pd.Series) -> Field | None:
+    """None for times and whatever else needs more care."""
     if isinstance(column.array, _MASKED):
-        return column.to_numpy(column.dtype.numpy_dtype, na_value=0), column.isna().to_numpy()
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
-        return column.to_numpy(), None
-    if pd.api.types.infer_dtype(column) == "string":
-        return column.to_numpy(object), column.isna().to_numpy()
-    return None
+        values = column.to_numpy(column.dtype.numpy_dtype, na_value=0)
+    elif isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
+        values = column.to_numpy()
+    elif pd.api.types.infer_dtype(column) == "string":
+        values = column.to_numpy(object)
+    else:
+        return None
+    return Field(values, column.isna().to_numpy())
 
 
-def _write_as_multiple(
-    features: gpd.GeoDataFrame, kinds: Array, single: int, path: Path, options: dict[str, Any]
+def _write_plain(
+    features: gpd.GeoDataFrame, kind: int, single: int | None, path: Path, options: dict[str, Any]
 ) -> bool:
-    """Wrap each single shape's WKB as a multiple of one, if the layer is plain enough.
+    """Write a flat layer of one kind, if its columns are plain. Returns whether it is written.
 
-    Left to pyogrio and GDAL, that takes a third of the time to write a million zones.
+    Each `single` shape's WKB is wrapped as a multiple of one. Left to pyogrio and GDAL, that takes
+    a third of the time to write a million zones.
     """
     shapes, table = features.geometry.to_numpy(), features.drop(columns=features.geometry.name)
-    fields = [field for _, column in table.items() if (field := _field(column)) is not None]
-    order = memory_order(shapes)
-    if len(fields) < table.shape[1] or shapely.has_z(shapes[order]).any():
+    fields = {name: field for name, column in table.items() if (field := _field(column))}
+    if len(fields) < table.shape[1] or shapely.has_z(shapes).any():
         return False
-    _, name, code = _MULTIPLE[single]
-    wkb, head = wkb_of(shapes, order), np.array([struct.pack("<BII", 1, code, 1)], object)
-    np.add(head, wkb, out=wkb, where=kinds == single)
+
+    def to_wkb(some: Array) -> Array:
+        wkb = np.asarray(shapely.to_wkb(some))
+        if single is not None:
+            head = np.array([struct.pack("<BII", 1, _MULTIPLE[single][1], 1)], object)
+            np.add(head, wkb, out=wkb, where=shapely.get_type_id(some) == single)
+        return wkb
+
     crs = features.crs
     if crs is not None:
         crs = f"EPSG:{number}" if (number := crs.to_epsg()) else crs.to_wkt("WKT1_GDAL")
-    pyogrio.raw.write(
-        path,
-        wkb,
-        [values for values, _ in fields],
-        list(table.columns),
-        field_mask=[missing for _, missing in fields],
-        geometry_type=name,
-        crs=crs,
-        promote_to_multi=False,
-        **options,
-    )
+    options = {**options, "geometry_type": _GDAL_NAMES[kind], "crs": crs}
+    if not write_columns(path, shapes, to_wkb, fields, options):
+        pyogrio.raw.write(
+            path,
+            to_wkb(shapes),
+            [field.values for field in fields.values()],
+            list(fields),
+            field_mask=[field.missing for field in fields.values()],
+            promote_to_multi=False,
+            **options,
+        )
     return True
 
 
@@ -75,8 +90,11 @@ def write_features(features: pd.DataFrame, path: Path, **options: Any) -> None:
         return
     kinds = shapely.get_type_id(features.geometry.to_numpy())
     present = set(np.unique(kinds).tolist()) - {GeometryType.MISSING}
-    mixed = [kind for kind, (multiple, _, _) in _MULTIPLE.items() if {kind, multiple} <= present]
+    mixed = [kind for kind, (multiple, _) in _MULTIPLE.items() if {kind, multiple} <= present]
     promotes = bool(mixed) and options["driver"] != "ESRI Shapefile"  # whose types hold both
-    is_one_kind = promotes and len(present) == 2
-    if not (is_one_kind and _write_as_multiple(features, kinds, mixed[0], path, options)):
+    single = mixed[0] if promotes else None
+    written = present - {single}
+    is_one_kind = len(written) == 1 and written <= _GDAL_NAMES.keys()
+    is_plain = is_one_kind and (promotes or options["driver"] == "GPKG")
+    if not (is_plain and _write_plain(features, written.pop(), single, path, options)):
         pyogrio.write_dataframe(features, path, promote_to_multi=promotes, **options)

@@ -18,7 +18,7 @@ from ...core.errors import InputError
 from ...core.feedback import warn
 from ..common.extras import import_extra
 from ..common.output import staged
-from .wkb import memory_order, wkb_of
+from .arrow_route import wkb_column
 
 _TYPE_NAMES = (  # by shapely's type id; WKB has no ring, and writes one as a line
     "Point",
@@ -80,9 +80,8 @@ def write_geoparquet(table: Any, geometries: dict[str, GeometryColumn], path: Pa
 
     described = {}
     for name, column in geometries.items():
-        order = memory_order(column.shapes)
-        described[name] = _described(column._replace(shapes=column.shapes[order]))
-        wkb = pyarrow.array(wkb_of(column.shapes, order, "iso"), pyarrow.binary())
+        described[name] = _described(column)
+        wkb = wkb_column(column.shapes, lambda some: shapely.to_wkb(some, flavor="iso"))
         table = table.set_column(table.column_names.index(name), name, wkb)
     metadata = dict(table.schema.metadata or {})
     if geometries:
