@@ -47,6 +47,7 @@ TABLE_SUFFIXES = (".csv", ".xlsx", ".gpkg", *PARQUET_SUFFIXES)
 _SHAPEFILE_SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx", ".shp.xml")
 _SHAPEFILE_NAME_BYTES = 10
 _MOST_RIVAL_WRITERS = 100
+_LARGEST_INTEGER = 2**63 - 1
 
 
 def check_layer_output(path: Path, *, layer: str | None = None, overwrite: bool = False) -> None:
@@ -212,6 +213,12 @@ def _writable_columns(table: pd.DataFrame, path: Path) -> pd.DataFrame:
     for name in table.columns[table.dtypes == np.dtype(object)]:
         if any(isinstance(value, dict | list | np.ndarray) for value in table[name]):
             table[name] = table[name].map(_as_json, na_action="ignore")
+        # pyogrio would write pandas' own marks of a gap as the text "<NA>" or "NaT".
+        table[name] = table[name].where(table[name].notna(), None)
+    for name, column in table.items() if suffix in DRIVERS else ():
+        if column.dtype.kind == "u" and (column > _LARGEST_INTEGER).any():
+            warn(f"The column {name!r} has integers too large for {path}, so it is text there.")
+            table[name] = column.astype(object).map(str).where(column.notna(), None)
     return table
 
 

@@ -8,7 +8,7 @@ import pytest
 import shapely
 from geopandas.testing import assert_geodataframe_equal
 
-from geovoronoi_tools import InputError
+from geovoronoi_tools import DataWarning, InputError
 from geovoronoi_tools.io.vector.writing import write_layer
 
 SHAPES = {
@@ -60,3 +60,17 @@ def test_a_crs_that_gdal_cannot_be_given_is_explained(tmp_path, rows):
     pytest.importorskip("pyarrow")
     write_layer(features, tmp_path / "zones.parquet")
     assert gpd.read_parquet(tmp_path / "zones.parquet").crs == features.crs
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".fgb", ".geojson", ".shp"])
+def test_gaps_and_huge_integers_are_kept(tmp_path, suffix):
+    columns = {
+        "cell": pd.array([2**64 - 1, None, 3], "UInt64"),
+        "note": pd.Series(["a", pd.NA, 5], dtype=object),
+    }
+    features = gpd.GeoDataFrame(columns, geometry=shapely.points([0, 1, 2], 0), crs=2263)
+    with pytest.warns(DataWarning, match="'cell' has integers too large"):
+        write_layer(features, tmp_path / f"sites{suffix}")
+    found = gpd.read_file(tmp_path / f"sites{suffix}").fillna("gap")
+    assert found["cell"].tolist() == [str(2**64 - 1), "gap", "3"]
+    assert found["note"].tolist() == ["a", "gap", "5"]
