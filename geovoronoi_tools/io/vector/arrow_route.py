@@ -33,7 +33,7 @@ class Field(NamedTuple):
 def wkb_column(shapes: Array, to_wkb: Callable[[Array], Array]) -> Any:
     import pyarrow
 
-    chunks = []
+    chunks: list[Any] = []
     for start in range(0, len(shapes), _ROWS_AT_ONCE):
         some = pyarrow.array(to_wkb(shapes[start : start + _ROWS_AT_ONCE]), pyarrow.binary())
         chunks += getattr(some, "chunks", [some])  # past 2 GB, it is in chunks already
