@@ -113,10 +113,12 @@ def _explained(demand: Demand, is_lost: Array, causes: Sequence[Cause]) -> str:
     parts, remedies = [], ""
     for words, holds, remedy in causes:
         if amount := demand.point_weights[is_lost & holds].sum():
-            parts.append(f"{readable(amount)} is {words}")
+            parts.append((readable(amount), words))
             remedies += remedy
         is_lost = is_lost & ~np.asarray(holds)
-    return f" Of that, {'; '.join(parts)}.{remedies}" if parts else ""
+    if len(parts) < 2:
+        return "".join(f" It is {words}." for _, words in parts) + remedies
+    return f" Of that, {'; '.join(map(' is '.join, parts))}.{remedies}"
 
 
 def total_by_zone(

@@ -25,6 +25,7 @@ from .line_costs import LineCosts
 from .outcome import Outcome, Service
 from .positions import as_point_layer, distinct, weighted_demand
 from .road_costs import RoadCosts
+from .roadside import beside_the_roads
 
 _ROUNDING = 1e-11  # a point that is just at the limit stays within it, in any unit
 
@@ -200,9 +201,10 @@ def choose_sites(
             )
         wanting, weights = everybody.take(counted), all_weights[counted]
         before = travel.nearest(wanting, old)[1]
+        costs = travel.costs(wanting, offered)
         with stage(0.0 if routing is None else 0.2, 0.98):
             choice, is_unreached = best_choice(
-                travel.costs(wanting, offered),
+                costs,
                 None if question.count is None else int(question.count),
                 question.objective,
                 weights,
@@ -210,6 +212,11 @@ def choose_sites(
                 radius,
                 question.effort,
             )
+        # Only a proven choice is sure to keep its value: another might gain by the exchange.
+        if question.objective == "coverage" and choice.optimal and isinstance(costs, RoadCosts):
+            uncovered = costs.part(np.flatnonzero(before > radius), np.arange(len(offered.xy)))
+            with stage(0.98, 0.98):
+                choice = choice._replace(chosen=beside_the_roads(uncovered, choice.chosen, radius))
         new = offered.take(choice.chosen)
         owner, cost = travel.nearest(wanting, new)
         # A tie stays with the site that is there already.

@@ -49,6 +49,11 @@ class Catchments:
         """The most minutes to a road of each site's zones, of those made so far."""
         self._last: tuple[Array, Stretches] | None = None
 
+    @property
+    def joined_rows(self) -> Array:
+        """The rows that are on the network. The others have had their warning."""
+        return np.asarray(self.points.rows[self._places.segment != NONE])
+
     def ranked(self, members: Array) -> tuple[Array, Array]:
         """The members that are on the network, as they win ties; and each member's holder."""
         order, holder = self.routing.ranked(self.points.xy[members], self._places.take(members))

@@ -79,6 +79,15 @@ def _warn_if_meant_as_minutes(breaks: Breaks, space: Space) -> None:
         )
 
 
+def _warn_of_bare_sites(sites: Layer, rows: Array, polygons: Array, position: str) -> None:
+    has_land = shapely.area(polygons).reshape(len(sites), -1).any(axis=1)
+    if len(bare := np.unique(rows[~has_land[rows]])):
+        warn(
+            f"Sites repeat an earlier {position}, or reach no land, in {sites.name_rows(bare)}: "
+            f"{_IF_MISSING}."
+        )
+
+
 def _by_road(
     sites: Layer,
     study_area: Layer | None,
@@ -106,6 +115,7 @@ def _by_road(
     count, band = len(sites) * width, np.searchsorted(levels, roads.end[:, COST])
     owner = np.where(roads.site == NONE, count, rows[roads.site] * width + band)
     polygons = catchments.land(roads, owner, count + 1, region, reach)[0][:-1]
+    _warn_of_bare_sites(sites, catchments.joined_rows, polygons, "position on the roads")
     if wanted is None:
         return polygons, np.empty(0, np.intp), []
     inside = np.arange(len(wanted.xy)) if study_area is None else _on_land(wanted, region, space)
@@ -150,6 +160,7 @@ def _as_rings(
     polygons = share_touching_vertices(gather(parts, owner, len(left) * width))
     owner = (rows[zones.site, None] * width + np.arange(width)).ravel()
     polygons = merge(polygons, owner, len(sites) * width)
+    _warn_of_bare_sites(sites, rows, polygons, "position")
     if wanted is None:
         return polygons, np.empty(0, np.intp), []
     serving = np.full(len(wanted.xy), NONE)
@@ -188,11 +199,4 @@ def travel_bands(
         if wanted is not None:
             with stage(0.9, 1.0, "Adding up demand"):
                 columns["demand"] = total_by_zone(wanted, serving, polygons, space, causes)
-    is_bare = ~columns["zone_area"].reshape(-1, width).any(axis=1) & (sites.dimensions() >= 0)
-    if is_bare.any():
-        position = "position" if routing is None else "position on the roads"
-        warn(
-            f"Sites repeat an earlier {position}, or reach no land, in "
-            f"{sites.name_rows(np.flatnonzero(is_bare))}: {_IF_MISSING}."
-        )
     return Result(polygons, np.arange(len(sites)).repeat(width), columns)

@@ -75,8 +75,9 @@ def _territories(
         raise InputError(
             f"{option('districts')} needs a study area, with one feature for each district."
         )
-    warn_of_outliers(sites, study_area, space)
-    if study_area is None and isinstance(model, Catchments):
+    if not isinstance(model, Catchments):
+        warn_of_outliers(sites, study_area, space)
+    elif study_area is None:
         study_area = model.default_area()
     elif study_area is None:
         reach = rules.max_distance and rules.max_distance * (
@@ -198,12 +199,12 @@ def _holder_rows(sites: Layer, points: Points, holder: Array, duplicates: str) -
     return same_as
 
 
-def _warn_of_empty_zones(sites: Layer, points: Points, area: Array, same_as: Array) -> None:
+def _warn_of_empty_zones(sites: Layer, rows: Array, area: Array, same_as: Array) -> None:
     if not area.any():
         warn(f"No zone has any land. Check the CRS of both layers, and {option('max_distance')}.")
         return
     empty = np.zeros(len(sites), bool)
-    empty[points.rows] = True
+    empty[rows] = True
     empty &= (area == 0) & (same_as < 0)
     if empty.any():
         named = sites.name_rows(np.flatnonzero(empty))
@@ -256,7 +257,8 @@ def service_areas(
         if len(rows) != len(sites) or (np.diff(rows) != 1).any():
             tally = tally.merged(rows, len(sites), space)
         if not isinstance(model, Model) or model.warns_of_empty_zones:
-            _warn_of_empty_zones(sites, points, tally.area, same_as)
+            placed = model.joined_rows if isinstance(model, Catchments) else rows
+            _warn_of_empty_zones(sites, placed, tally.area, same_as)
         first_rows, extra = np.arange(len(sites)), {}
         if groups is not None:
             _, first_rows, members = np.unique(groups, return_index=True, return_counts=True)

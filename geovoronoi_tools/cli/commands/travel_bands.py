@@ -65,7 +65,10 @@ def travel_bands(
             from ...io.maps.bands import map_bands
 
             lines = lines_to_draw(roads, bands.crs)
-            page = map_bands(bands, sites, names, roads=lines, label=label, title=title)
+            shore = None if land is None else land.geometry
+            if shore is not None and shore.crs is not None and bands.crs is not None:
+                shore = shore.to_crs(bands.crs)
+            page = map_bands(bands, sites, names, land=shore, roads=lines, label=label, title=title)
             files.save_map(page, outputs.plot, notes, outputs.overwrite)
     notes.show()
 

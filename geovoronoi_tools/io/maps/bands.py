@@ -11,6 +11,7 @@ from matplotlib.artist import Artist
 from matplotlib.colors import to_hex
 from matplotlib.patches import Patch
 
+from .canvas.colors import GRAY, PALE
 from .canvas.drawing import draw_polygons, draw_roads, draw_sites, thinning
 from .canvas.frame import MapFrame
 from .canvas.labels import label_sites
@@ -24,12 +25,15 @@ def map_bands(
     sites: gpd.GeoDataFrame,
     names: Sequence[str],
     *,
+    land: gpd.GeoSeries | None = None,
     roads: gpd.GeoSeries | None = None,
     label: str | None = None,
     title: str = "Travel bands",
 ) -> MapFrame:
     """Bands that grow paler outwards, with a name for each. The rows are site by site."""
     frame = MapFrame([bands.geometry, sites_near([bands.geometry], sites.geometry)], title)
+    if land is not None:
+        draw_polygons(frame, land.to_numpy(), facecolor=PALE, edgecolor=GRAY, linewidth=0.3)
     polygons = bands.geometry.to_numpy().reshape(-1, len(names))
     shades = matplotlib.colormaps["YlGnBu"](np.linspace(0.62, 0.18, len(names)))
     width = 0.3 * thinning(len(sites), 20, 0.3)

@@ -17,7 +17,8 @@ from .canvas.drawing import draw_lines, draw_points, draw_polygons, draw_sites, 
 from .canvas.frame import MapFrame
 from .canvas.labels import label_sites
 
-_RED, _BLUE, _PURPLE = "#c2410c", "#6f9bc9", "#a21caf"
+_RED, _BLUE, _PURPLE = "#c2410c", "#3b6ea5", "#a21caf"
+_CROWD = "#b5cbe3"  # dots that run together must not hide all else
 _OLD_ZONE: dict[str, Any] = {"facecolor": PALE, "edgecolor": GRAY, "linewidth": 0.4}
 _NEW_ZONE: dict[str, Any] = {"facecolor": "#fbe0d0", "edgecolor": _RED, "linewidth": 0.6}
 _DOT_SIZES = 6
@@ -41,6 +42,8 @@ def map_chosen_sites(
     if roads is not None:
         draw_lines(frame, roads.to_numpy(), edgecolor=GRAY, linewidth=0.25, zorder=2)
     demand_legend = _draw_demand(frame, demand, outcome)
+    if is_crowded(len(demand)):
+        draw_polygons(frame, polygons[len(old) :], **_NEW_ZONE | {"facecolor": "none"}, zorder=3)
     scale = thinning(len(new), 50, 0.4)
     star = {"marker": "*", "markersize": 13 * scale, "markeredgewidth": 0.6 * scale}
     legend: list[tuple[Artist, str]] = [
@@ -62,7 +65,7 @@ def _draw_demand(frame: MapFrame, points: Any, outcome: Outcome) -> list[tuple[A
     sizes = np.ceil(_DOT_SIZES * np.sqrt(np.minimum(weights / heavy, 1.0)))
     legend: list[tuple[Artist, str]] = []
     for kept, color, name in (
-        (outcome.is_served, _BLUE, "Demand"),
+        (outcome.is_served, _CROWD if is_crowded(len(points)) else _BLUE, "Demand"),
         (~outcome.is_served & (weights > 0), _PURPLE, "Not served"),
     ):
         style = {"color": f"{color}b0", "zorder": 2.5, "rasterized": is_crowded(len(points))}

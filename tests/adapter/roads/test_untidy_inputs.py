@@ -38,6 +38,12 @@ def test_a_site_far_off_the_network_serves_nobody(crs):
     assert gvt.nearest_facility(home, sites, roads=allowed).site_id[0] == 1
 
 
+def test_a_stray_site_is_named_once():
+    sites = places((0, 0), (900, 0), (2000, 0), (3000, 0), (0, 900_000))
+    assert said(gvt.service_areas, sites, roads=STREET)[1].count("row (4)") == 1
+    assert said(gvt.travel_bands, sites, breaks="1min", roads=STREET)[1].count("row (4)") == 1
+
+
 def test_roads_of_another_place_are_refused():
     with pytest.raises(InputError, match="None of the sites is within 20 km"):
         said(gvt.service_areas, places((0, 90_000)), roads=STREET)
@@ -54,7 +60,7 @@ def test_bands_say_why_demand_is_in_none():
     options["roads"] = gvt.Roads(STREET, max_snap="1km")
     bands, text = said(gvt.travel_bands, CLINIC, **options)
     assert bands.demand.tolist() == [4301, 0]
-    assert text.endswith("Of that, 20 is beyond the last band.")
+    assert text.endswith("It is beyond the last band.")
 
 
 def test_bands_name_the_causes_for_polygons():
@@ -87,6 +93,17 @@ def test_of_candidates_that_join_at_one_place_the_nearest_to_the_road_is_chosen(
     cells = places((3900, 0), (3600, 300), (3020, 0), (3300, -300))
     assert gvt.choose_sites(cells, count=1, existing=CLINIC, roads=STREET).index.tolist() == [2]
     assert len(said(gvt.choose_sites, cells, count=3, roads=STREET)[0]) == 3
+
+
+@pytest.mark.parametrize("count", [2, None])
+def test_of_equal_covers_the_one_beside_the_road_is_chosen(count):
+    homes = places((100, 0), (500, 0), (2400, 0), (2800, 0))
+    # Far from the road and covering two homes; beside it and covering one; beside it and two.
+    offered = places((300, 900), (2600, 800), (100, 5), (2800, 5), (310, 40), (2590, 30))
+    options = {"objective": "coverage", "max_distance": 250, "count": count, "roads": STREET}
+    for order in (slice(None), slice(None, None, -1)):
+        best = gvt.choose_sites(homes, offered[order], **options)
+        assert (sorted(best.index), best.demand.sum()) == ([4, 5], 4)
 
 
 def test_a_chosen_site_far_from_the_road_is_pointed_out():
