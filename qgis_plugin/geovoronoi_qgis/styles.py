@@ -105,7 +105,11 @@ def bands(layer: Any) -> None:
 
 
 def gaps(layer: Any) -> None:
-    _draw_with(layer, _fill("130,130,130,110", "90,90,90", 0.2))
+    """Hatched, since any tint passes for one more zone."""
+    symbol = _fill("255,255,255,200", "90,90,90", 0.2)
+    hatch = {"color": "90,90,90", "style": "b_diagonal", "outline_style": "no"}
+    symbol.appendSymbolLayer(core.QgsSimpleFillSymbolLayer.create(hatch))
+    _draw_with(layer, symbol)
 
 
 def circles(layer: Any) -> None:
