@@ -75,11 +75,10 @@ def _territories(
         raise InputError(
             f"{option('districts')} needs a study area, with one feature for each district."
         )
-    if not isinstance(model, Catchments):
-        warn_of_outliers(sites, study_area, space)
-    elif study_area is None:
+    if study_area is None and isinstance(model, Catchments):
         study_area = model.default_area()
     elif study_area is None:
+        warn_of_outliers(sites, None, space)
         reach = rules.max_distance and rules.max_distance * (
             model.stretch() if isinstance(model, Model) else 1
         )
