@@ -245,6 +245,14 @@ def test_a_real_survey_keeps_its_breaklines(shared_data):
     assert len(small.faces) < len(tin.faces) / 2
 
 
+@pytest.mark.parametrize("name", ["EG", "FG"])
+def test_a_real_design_keeps_its_shape_between_its_sparse_vertices(name, shared_data):
+    tin = gvt.Tin.read(shared_data / "terrain/subdivision.xml", surface=name)
+    small, middles = simplified(tin, 0.5), (corners(tin) + np.roll(corners(tin), 1, axis=1)) / 2
+    assert errors(small.vertices, small.faces, middles.reshape(-1, 3)).max() <= 0.5 + 1e-9
+    assert len(small.faces) < 0.95 * len(tin.faces)
+
+
 def test_the_command_writes_the_small_mesh_and_says_what_it_reached(tmp_path):
     xy = scattered(200)
     points, mesh = tmp_path / "points.gpkg", tmp_path / "small.ply"

@@ -16,7 +16,6 @@ from ....core.errors import InputError
 from ....core.feedback import stage
 from ....core.jit import job_of_size
 from ....core.surfaces.field import Field
-from ....core.surfaces.simplifying.forced_edges import forced_edges
 from ....core.surfaces.simplifying.greedy import refine
 from ....core.surfaces.simplifying.outline import thin_outline
 from ....core.surfaces.surface import Surface
@@ -30,7 +29,7 @@ from ..terrain import Terrain
 # Of the error allowed. Whole-number heights often miss by exactly that, and rounding in whatever
 # reads the mesh would then take them over it.
 _MARGIN = 1e-6
-_ROUNDS = 8  # of holding the forced edges that turn out to matter; after them, all are held
+_ROUNDS = 40  # of mending the edges whose middles have moved; after them, all edges stay
 
 
 class Simplified(NamedTuple):
@@ -49,6 +48,13 @@ class _Job(NamedTuple):
     allowed: float
 
 
+class _Kept(NamedTuple):
+    """Vertices and (k, 2) edges that are to stay."""
+
+    vertices: Array
+    lines: Array
+
+
 def _rim_of(surface: Surface) -> Array:
     return surface.ends(np.flatnonzero(surface.halfedges == NONE))
 
@@ -65,14 +71,15 @@ def _enclose_the_same(xy: Array, first: Array, second: Array) -> bool:
     return abs(math.fsum(x * dy - y * dx)) <= rounding_at(ends, 64) * math.fsum(np.hypot(dx, dy))
 
 
-def _fill_outline(xy: Array, outline: Array, lines: Array) -> Surface | None:
-    """The constrained Delaunay triangles of an outline and the lines in it; None if edges cross.
+def _fill_outline(xy: Array, outline: Array, kept: _Kept) -> Surface | None:
+    """The constrained Delaunay triangles of an outline and what is in it; None if edges cross.
 
     They go in by position, so that not even the triangles' order depends on that of the rows.
     """
-    used, ends = np.unique(np.concatenate([outline, lines, lines[:, ::-1]]), return_inverse=True)
+    edges = np.concatenate([outline, kept.lines, kept.lines[:, ::-1]])
+    used = np.union1d(edges, kept.vertices).astype(np.int32)
     order = np.lexsort(xy[used].T)
-    used, ends = used[order].astype(np.int32), np.argsort(order)[ends.reshape(-1, 2)]
+    used, ends = used[order], np.argsort(order)[np.searchsorted(used, edges)]
     if len(used) < 3 or len((bare := delaunay(xy[used])).triangles) == 0:
         return None
     try:
@@ -85,27 +92,23 @@ def _fill_outline(xy: Array, outline: Array, lines: Array) -> Surface | None:
     return hull.only(left_of_segments(halfedges, marks))
 
 
-def _compacted(surface: Surface, z: Array, lines: Array) -> Field:
-    """Without the points that are no vertices. Of the rim, only `lines` stay fixed."""
-    outer, fixed = np.flatnonzero(surface.halfedges == NONE), surface.fixed.copy()
-    fixed[outer] = _is_among(surface.ends(outer), lines)
-    fixed = fixed if len(lines) else fixed[:0]
-    return _in_spatial_order(Field(replace(surface, fixed=fixed), z))
-
-
-def _within_outline(job: _Job, outline: Array, lines: Array) -> tuple[Field, float] | None:
-    """The simplified surface and its error; None if this outline will not do."""
+def _within_outline(job: _Job, outline: Array, kept: _Kept) -> tuple[Field, float] | None:
+    """The simplified surface, over the same points, and its error. None if the outline won't do."""
     xy, z = job.field.surface.points, job.field.z
     with stage(0.0, 0.05):
-        coarse = _fill_outline(xy, outline, lines[~_is_among(lines, job.rim)])
+        inside = kept._replace(lines=kept.lines[~_is_among(kept.lines, job.rim)])
+        coarse = _fill_outline(xy, outline, inside)
     if coarse is None or not _enclose_the_same(xy, job.rim, _rim_of(coarse)):
         return None
-    is_inner = np.ones(len(z), bool)
-    is_inner[job.rim] = is_inner[lines] = False
+    settled, is_open = np.union1d(job.rim, kept.vertices), np.ones(len(z), bool)
+    is_open[settled] = False
     with stage(0.05, 0.95):
-        surface, error, strays = refine(coarse, z, is_inner, job.limit)
+        surface, error, strays = refine(coarse, z, is_open, job.limit)
+    outer = np.flatnonzero(surface.halfedges == NONE)
+    surface.fixed[outer] = _is_among(surface.ends(outer), kept.lines)
+    field = Field(surface if len(kept.lines) else replace(surface, fixed=surface.fixed[:0]), z)
     with stage(0.95, 1.0):
-        field, unchecked = _compacted(surface, z, lines), np.append(strays, job.rim[:, 0])
+        unchecked = np.append(strays, settled)
         on_edges = float(np.abs(field.at(xy[unchecked]) - z[unchecked]).max())
     return (field, max(error, on_edges)) if on_edges <= job.allowed else None
 
@@ -117,30 +120,53 @@ def _overlap_error() -> InputError:
     )
 
 
-def _with_lines(job: _Job, lines: Array) -> tuple[Field, float]:
+def _keeping(job: _Job, kept: _Kept) -> tuple[Field, float]:
     """Straightening the rim moves it by rounding. Where even that is too much, it stays whole."""
-    thinned = thin_outline(job.field.surface.points, job.field.z, job.rim, lines, job.limit)
+    kept = kept._replace(vertices=np.union1d(kept.vertices, kept.lines))
+    thinned = thin_outline(job.field.surface.points, job.field.z, job.rim, kept.vertices, job.limit)
     for outline in (thinned, job.rim):
-        if result := _within_outline(job, outline, lines):
+        if result := _within_outline(job, outline, kept):
             return result
     raise _overlap_error()
 
 
-def _holding_forced_edges(job: _Job, lines: Array) -> tuple[Field, float]:
-    """Files seldom say which edges are breaklines. Those that shape the ground become so."""
-    surface, z = job.field.surface, job.field.z
-    forced = forced_edges(surface)
-    forced = forced[~_is_among(forced, lines)]
-    middles, heights = surface.points[forced].mean(axis=1), z[forced].mean(axis=1)
-    is_held = np.zeros(len(forced), bool)
+def _following_edges(job: _Job, edges: Array) -> tuple[Field, float]:
+    """Keep the middles of these edges within the error too, as well as the vertices.
+
+    Losing one vertex of a sparse design can turn a long edge across a kerb or a ridge. An edge is
+    mended by keeping its ends; or, if they do not join by themselves, by making it a breakline.
+    """
+    xy, z, lines = job.field.surface.points, job.field.z, job.field.surface.breaklines()
+    middles, heights, is_kept = (
+        xy[edges].mean(axis=1),
+        z[edges].mean(axis=1),
+        np.zeros(len(z), bool),
+    )
+    # A middle is rounded, and so lies a little up or down the slope.
+    allowed = max(job.allowed, 1e-9 * float(np.ptp(z)))
     for turn in range(_ROUNDS):
-        with stage(1 - 0.5**turn, 1 - 0.5 ** (turn + 1)):
-            field, error = _with_lines(job, np.concatenate([lines, forced[is_held]]))
-            is_lost = ~is_held & (np.abs(field.at(middles) - heights) > job.allowed)
+        with stage(1 - 0.8**turn, 1 - 0.8 ** (turn + 1)):
+            field, error = _keeping(job, _Kept(np.flatnonzero(is_kept), lines))
+            is_lost = np.abs(field.at(middles) - heights) > allowed
         if not is_lost.any():
             return field, error
-        is_held |= is_lost
-    return _with_lines(job, np.concatenate([lines, forced]))
+        is_kept[field.surface.triangles] = True
+        is_free = ~(is_lost & is_kept[edges].all(axis=1))
+        is_kept[edges[is_lost]], lines = True, np.concatenate([lines, edges[~is_free]])
+        edges, middles, heights = edges[is_free], middles[is_free], heights[is_free]
+    return _keeping(job, _Kept(np.flatnonzero(is_kept), np.concatenate([lines, edges])))
+
+
+def _chosen_edges(terrain: Terrain, job: _Job) -> Array:
+    """The inner edges that the vertices alone may not give: a file's, or those along a cut."""
+    surface = job.field.surface
+    if terrain.is_delaunay and len(terrain.kept.points) == len(terrain.whole.points):
+        return job.rim[:0]
+    is_inner = surface.halfedges > np.arange(len(surface.halfedges), dtype=np.int32)
+    edges = surface.ends(
+        np.flatnonzero(is_inner & ~surface.fixed if len(surface.fixed) else is_inner)
+    )
+    return edges[np.isin(edges, job.rim).any(axis=1)] if terrain.is_delaunay else edges
 
 
 def _in_spatial_order(field: Field) -> Field:
@@ -174,9 +200,8 @@ def simplify(terrain: Terrain, max_error: float) -> Simplified:
     """Few of the vertices, with all of them within `max_error` in height, for the chosen column."""
     with job_of_size(len(terrain.kept.triangles)), stage(0.0, 1.0, "Simplifying"):
         job = _job_of(terrain, max_error)
-        is_cut = len(terrain.kept.points) > len(terrain.whole.points)
-        run = _with_lines if terrain.is_delaunay and not is_cut else _holding_forced_edges
-        field, error = run(job, job.field.surface.breaklines())
+        field, error = _following_edges(job, _chosen_edges(terrain, job))
+        field = _in_spatial_order(field)
     surface = field.surface
     simpler = Terrain(terrain.space, surface, field.z[None], surface, z_factor=terrain.z_factor)
     return Simplified(simpler, error)
