@@ -137,15 +137,12 @@ def _following_edges(job: _Job, edges: Array) -> tuple[Field, float]:
     mended by keeping its ends; or, if they do not join by themselves, by making it a breakline.
     """
     xy, z, lines = job.field.surface.points, job.field.z, job.field.surface.breaklines()
-    middles, heights, is_kept = (
-        xy[edges].mean(axis=1),
-        z[edges].mean(axis=1),
-        np.zeros(len(z), bool),
-    )
+    middles, heights = xy[edges].mean(axis=1), z[edges].mean(axis=1)
+    is_kept, share = np.zeros(len(z), bool), 0.6 if len(edges) else 0.0
     # A middle is rounded, and so lies a little up or down the slope.
     allowed = max(job.allowed, 1e-9 * float(np.ptp(z)))
     for turn in range(_ROUNDS):
-        with stage(1 - 0.8**turn, 1 - 0.8 ** (turn + 1)):
+        with stage(1 - share**turn, 1 - share ** (turn + 1)):
             field, error = _keeping(job, _Kept(np.flatnonzero(is_kept), lines))
             is_lost = np.abs(field.at(middles) - heights) > allowed
         if not is_lost.any():
@@ -163,9 +160,8 @@ def _chosen_edges(terrain: Terrain, job: _Job) -> Array:
     if terrain.is_delaunay and len(terrain.kept.points) == len(terrain.whole.points):
         return job.rim[:0]
     is_inner = surface.halfedges > np.arange(len(surface.halfedges), dtype=np.int32)
-    edges = surface.ends(
-        np.flatnonzero(is_inner & ~surface.fixed if len(surface.fixed) else is_inner)
-    )
+    is_inner[np.flatnonzero(surface.fixed)] = False
+    edges = surface.ends(np.flatnonzero(is_inner))
     return edges[np.isin(edges, job.rim).any(axis=1)] if terrain.is_delaunay else edges
 
 
