@@ -186,6 +186,12 @@ def test_a_files_own_ridge_stays_unless_it_is_within_the_error():
     assert simplified(ridge, 6).heights((50, 0)) == 0
 
 
+def test_faces_that_meet_in_the_middle_of_an_edge_are_joined():
+    left, middle, right, foot = (0, 0, 0), (4, 0, 1), (8, 0, 2), (4, -5, 3)
+    tin = faces([left, right, (4, 5, 0)], [left, foot, middle], [middle, foot, right])
+    assert len(simplified(tin, 0.1).faces) == 2
+
+
 @pytest.mark.parametrize(
     "second",
     [

@@ -18,7 +18,7 @@ from ...exact.predicates import exact_orientation, precedes, turn
 from ...feedback import report, stage
 from ...jit import Bytes, Floats, Ints, Longs, inlined, is_compiled, kernel, run, run_range
 from ...networks.graph import INDEX_BITS
-from ...networks.heap import Heap, new_heap, pop, push
+from ...networks.heap import Heap, pop, push
 from ...triangulations.flips import ALONG, FREE, Editable, flip, is_illegal
 from ...triangulations.mesh import NONE, link, next_halfedge, previous_halfedge, set_corners
 from ..linear import linear_value
@@ -251,18 +251,25 @@ def _wedge_of(mesh: Editable, fan: Fan, size: int, k: int, p: int, q: int, sure:
 
 
 @inlined
-def _gather(lists: Lists, fan: Fan, size: int) -> int:
+def _gather(xy: Floats, z: Floats, lists: Lists, fan: Fan, size: int) -> int:
     """Empty the lists of the fan's places onto its stack. Returns the number of runs there.
 
     Runs that meet are joined, or old edges would chop them ever finer; the later one is unmarked.
     """
-    runs, count = lists.runs, 0
+    runs, count, touched = lists.runs, 0, 0.0
     for k in range(size):
         t = fan.outer[k] // 3
-        q, lists.first[t], lists.error[t] = lists.first[t], NONE, 0.0
-        while q != NONE:
-            fan.stack[count], count = q, count + 1
-            q, runs[2 * fan.stack[count - 1] + 1] = runs[2 * q + 1], _GATHERED
+        fan.stack[count], count = lists.first[t], count + (lists.first[t] != NONE)
+        lists.first[t], lists.error[t] = NONE, 0.0
+    # All lists advance together, and the points are read early, though to no purpose, so that the
+    # waits for memory overlap. That takes a sixth off the time.
+    done = 0
+    while done < count:
+        q, done = fan.stack[done] & INDEX_BITS, done + 1
+        touched += xy[2 * q] + z[q]
+        fan.stack[count], count = runs[2 * q + 1], count + (runs[2 * q + 1] != NONE)
+        runs[2 * q + 1] = _GATHERED
+    fan.shape[4 * size + 2] = touched
     for i in range(count):
         q = fan.stack[i]
         if runs[2 * q + 1] == _GATHERED:
@@ -281,7 +288,7 @@ def _deal(
     """Share the old triangles' points among the fan round p. Returns how many there are."""
     xy, shape, dealt, k = mesh.xy, fan.shape, 0, 0
     px, py, pz, sure = xy[2 * p], xy[2 * p + 1], z[p], _shape_fan(mesh, z, fan, size, p)
-    for i in range(_gather(lists, fan, size)):
+    for i in range(_gather(xy, z, lists, fan, size)):
         q = fan.stack[i]
         if lists.runs[2 * q + 1] != _GATHERED:
             continue
@@ -366,6 +373,7 @@ def _insert_worst(
         p = lists.worst[t]
         _split(mesh, t, p, count)
         lists.first[count] = lists.first[count + 1] = NONE
+        heap.place[count] = heap.place[count + 1] = NONE
         size = _legalize(mesh, fan, t, count)
         count += 2
         budget -= _INSERTION + _deal(mesh, facets, z, lists, fan, size, p)
@@ -379,6 +387,38 @@ def _with_room(values: Array, room: int) -> Array:
     roomy = np.empty(room, np.int32)
     roomy[: values.size] = values.ravel()
     return roomy
+
+
+def _insert_all(
+    mesh: Editable,
+    facets: Facets,
+    z: Array,
+    lists: Lists,
+    coarse: Surface,
+    wanted: int,
+    limit: float,
+) -> int:
+    """Returns the number of triangles at the end."""
+    room, count, size, done = len(lists.first), len(coarse.triangles), 2 * wanted, 0
+    outer, stack = np.empty((2, len(z) + 1), np.int32)
+    fan, counts = Fan(outer, np.empty(4 * len(z) + 4), stack), np.array([count, 0], np.int64)
+    heap = Heap(np.empty(room, np.int32), np.empty(room), np.empty(room, np.int32))
+
+    def insert(order: Order, most: int) -> None:
+        nonlocal done
+        counts[_WAITING] = run(_enqueue_all, 1, mesh.xy, lists, order, heap, counts[_TRIANGLES])
+        while counts[_WAITING] and counts[_TRIANGLES] < most:
+            budget = _COMPILED_TURN if is_compiled(_insert_worst, size) else _PLAIN_TURN
+            run(_insert_worst, size, mesh, facets, z, lists, fan, heap, counts, order, most, budget)
+            done += budget
+            report(1 - 0.9 * math.exp(-done / (8 * size)))  # a point is dealt some 25 times
+
+    insert(Order(limit), count + wanted // _POINTS_IN_COARSE_TRIANGLE)
+    left, bottom, right, top = coarse.bounds
+    per_unit = math.sqrt(wanted / _POINTS_IN_TILE) / max(right - left, top - bottom)
+    step = 4 * float(np.asarray(lists.error)[: counts[_TRIANGLES]].max())
+    insert(Order(limit, left, bottom, per_unit, int((right - left) * per_unit) + 1, step), room + 1)
+    return int(counts[_TRIANGLES])
 
 
 def refine(coarse: Surface, z: Array, is_wanted: Array, limit: float) -> Refined:
@@ -402,27 +442,8 @@ def refine(coarse: Surface, z: Array, is_wanted: Array, limit: float) -> Refined
         found = locate(coarse, xy)
     with stage(0.05, 0.1):
         run_range(_fill_lists, len(xy), facets, marks, z, lists, found, unlisted)
-
-    outer, stack = np.empty((2, len(xy) + 1), np.int32)
-    fan, heap = Fan(outer, np.empty(4 * len(xy) + 4), stack), new_heap(room)
-    counts, size, done = np.array([count, 0], np.int64), 2 * wanted, 0
-
-    def insert(order: Order, most: int) -> None:
-        nonlocal done
-        counts[_WAITING] = run(_enqueue_all, 1, xy, lists, order, heap, counts[_TRIANGLES])
-        while counts[_WAITING] and counts[_TRIANGLES] < most:
-            budget = _COMPILED_TURN if is_compiled(_insert_worst, size) else _PLAIN_TURN
-            run(_insert_worst, size, mesh, facets, z, lists, fan, heap, counts, order, most, budget)
-            done += budget
-            report(1 - 0.9 * math.exp(-done / (8 * size)))  # a point is dealt some 25 times
-
-    insert(Order(limit), count + wanted // _POINTS_IN_COARSE_TRIANGLE)
-    left, bottom, right, top = coarse.bounds
-    per_unit = math.sqrt(wanted / _POINTS_IN_TILE) / max(right - left, top - bottom)
-    columns, step = int((right - left) * per_unit) + 1, 4 * errors[: counts[_TRIANGLES]].max()
-    insert(Order(limit, left, bottom, per_unit, columns, float(step)), room + 1)
-
-    end = 3 * int(counts[_TRIANGLES])
+    count = _insert_all(mesh, facets, z, lists, coarse, wanted, limit)
+    end = 3 * count
     triangles, fixed = corners[:end].reshape(-1, 3).copy(), marks[:end] != FREE
     surface = Surface(xy, triangles, twins[:end].copy(), fixed)
-    return Refined(surface, float(errors[: end // 3].max()), np.flatnonzero(unlisted))
+    return Refined(surface, float(errors[:count].max()), np.flatnonzero(unlisted))
