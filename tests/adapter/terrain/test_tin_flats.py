@@ -171,7 +171,28 @@ def test_the_same_ground_gets_the_same_shape(contours):
     in_degrees = fixed(contours.to_crs(4326)).heights(layer(shapely.points(probes)))
     assert_allclose(in_degrees, expected, atol=0.01)
     denser = fixed(contours.assign(geometry=contours.segmentize(0.4)))
-    assert np.abs(denser.heights(probes) - expected).mean() < 0.02 * 4
+    assert np.abs(denser.heights(probes) - expected).mean() < 0.005 * 4
+
+
+def test_a_chord_along_a_bent_map_edge_drags_no_ground_down():
+    x = np.arange(-4, 5) * 100.0
+    paths = [
+        np.add([(at, -1e-7 * (400**2 - at**2)), (at, -300)], UTM) for at in x + 30 * (x != 400)
+    ]
+    contours = lines(*paths, level=[0, 10, 20, 30, 40, 30, 20, 10, 0])
+    assert_allclose(at(fixed(contours), (-20, -5), (80, -5)), 35)
+
+
+def test_simplifying_keeps_the_mark_on_added_points():
+    small = fixed(valley()).simplify(0.01)
+    assert_array_equal(small.is_added, small.vertices[:, 2] % 10 != 0)
+    assert small.is_added.any()
+
+
+def test_max_edge_leaves_a_wide_flat_out_and_no_terraces_in():
+    tin = fixed(rings([100, 90, 80], [1, 2, 3]), max_edge=50)
+    assert np.isnan(at(tin, (0, 0), (30, 30))).all()
+    assert flat_share(tin) == 0
 
 
 @terraces_allowed

@@ -10,11 +10,13 @@ import numpy as np
 
 from ....core.arrays.hilbert import spatial_order
 from ....core.arrays.points import Array, rounding_at
+from ....core.constructions.duplicates import holders_within
 from ....core.constructions.noding import height_along, position_along, split_at_crossings
 from ....core.errors import InputError, option, require_choice
 from ....core.feedback import listening, stage, warn
 from ....core.jit import job_of_size
 from ....core.surfaces.field import Field
+from ....core.surfaces.locate import locate
 from ....core.surfaces.surface import Surface
 from ....core.surfaces.trimming import peel_rim, without_long_edges
 from ....core.triangulations.constraints import constrain
@@ -25,8 +27,8 @@ from ...inputs.study_area import whole_region
 from ...spaces.space import Space
 from ..cropping import cut_surface, region_in_plane
 from ..terrain import Terrain, on_or_near
-from .contour_map import ContourMap, contour_map
-from .flats import points_in_flats, warn_of_terraces
+from .contour_map import ContourMap, contour_map, straightened
+from .flats import points_in_flats, points_on, warn_of_terraces
 from .following import cut_at_edges
 from .survey import Survey
 from .voids import VOIDS, Coverage, without_voids
@@ -36,6 +38,7 @@ DUPLICATES: tuple[HeightDuplicates, ...] = get_args(HeightDuplicates)
 MaxEdgeMode = Literal["all", "rim"]
 MAX_EDGE_MODES: tuple[MaxEdgeMode, ...] = get_args(MaxEdgeMode)
 _SAME_HEIGHT = 1e-6  # of the largest height: a millimetre in a kilometre
+_FEW_IDLE = 0.9  # with this share of the segments left, straightening does not repay two meshes
 _NO_POINTS = np.empty((0, 3))
 
 
@@ -248,20 +251,36 @@ def _values(
     return values
 
 
+def _draft(survey: Survey, added: Array, segments: Array, space: Space, rules: TinRules) -> Field:
+    """A surface on the way to the real one, which gives the warnings."""
+    meshed = _mesh_all(survey, added, segments)
+    _require_area(meshed.surface)
+    with listening(None, on_warning=lambda _: None):
+        z = _values(survey, added, segments, meshed, space, rules.duplicates)[0]
+    return Field(meshed.surface, z)
+
+
 def _shape_flats(
     survey: Survey, segments: Array, drawn: ContourMap, space: Space, rules: TinRules
 ) -> Array:
     """The (n, 3) points to add. Lines that follow the ground wait until it has its shape."""
     if rules.lines_follow:
         segments = segments[~np.isnan(segments[:, :, 2]).any(axis=1)]
-    with stage(0.0, 0.5):
-        meshed = _mesh_all(survey, _NO_POINTS, segments)
-    if not len(meshed.surface.triangles):
-        return _NO_POINTS
-    with listening(None, on_warning=lambda _: None):  # the real surface gives them
-        z = _values(survey, _NO_POINTS, segments, meshed, space, rules.duplicates)[0]
-    with stage(0.5, 1.0):
-        return points_in_flats(Field(trim(meshed.surface, rules, None, space), z), drawn)
+    with stage(0.0, 0.3):
+        ground = _draft(survey, _NO_POINTS, segments, space, rules)
+    with stage(0.3, 1.0):
+        if len(fewer := straightened(segments)) > _FEW_IDLE * len(segments):
+            added = points_in_flats(ground, drawn)
+        else:  # The shape comes from the corners alone, however many vertices lie between them.
+            fewer = split_at_crossings(fewer)
+            added = points_in_flats(_draft(survey, _NO_POINTS, fewer, space, rules), drawn)
+            shaped = _draft(survey, added, fewer, space, rules)
+            added = np.concatenate([added, points_on(shaped, ground, drawn)])
+            first = holders_within(added[:, :2].copy(), ground.surface.facets.tolerance)
+            added = added[np.unique(first)]
+    if rules.max_edge is not None:  # estimates must not fill the gaps that it is to leave
+        added = added[locate(trim(ground.surface, rules, None, space), added[:, :2].copy()) >= 0]
+    return added
 
 
 def warn_of_no_contours() -> None:

@@ -21,11 +21,13 @@ from ....core.networks.components import joined_pieces
 from ....core.networks.nearest_segment import SegmentIndex
 from ....core.surfaces.field import Field
 from ....core.surfaces.surface import Surface
+from ....core.surfaces.trimming import reached_from
 from ....core.triangulations.mesh import NONE
 from ....core.triangulations.triangulation import following
 from .contour_map import ContourMap
 
 _STRAIGHT_ON = 0.75  # a cosine, and not that of a grid's diagonal
+_SLIVER = np.radians(175)
 _LEAST_WEIGHT = 0.1  # of a corner in a hub, which keeps it off the edges
 
 
@@ -59,6 +61,16 @@ def lie_on(segments: Array, xy: Array) -> Array:
         return np.zeros(len(xy), bool)
     index = SegmentIndex(np.ascontiguousarray(segments[:, :, :2]))
     return np.asarray(index.nearest(xy, rounding_at(xy, 64)).segment != NONE)
+
+
+def without_rim_slivers(surface: Surface) -> Surface:
+    """Where a map's edge is a little bent, chords run along it, past ground of other heights."""
+    at, twins = surface.points.view(np.complex128)[:, 0][surface.triangles], surface.halfedges
+    apex = np.roll(at, 1, axis=1)
+    angle = np.abs(np.angle((at - apex) / (np.roll(at, -1, axis=1) - apex))).ravel()
+    is_long = (angle > _SLIVER) & ~surface.fixed
+    outermost = (is_long & (twins == NONE)).reshape(-1, 3).any(axis=1)
+    return surface.only(~reached_from(outermost, twins, is_long[twins]))
 
 
 def _bridges(surface: Surface, chords: Array, behind: Array) -> Array:

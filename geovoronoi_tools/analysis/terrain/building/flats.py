@@ -22,7 +22,7 @@ from ....core.surfaces.surface import Surface
 from ....core.triangulations.mesh import NONE
 from ..terrain import Terrain
 from .contour_map import ContourMap
-from .flat_axes import Axes, flat_axes, lie_on, opposite
+from .flat_axes import Axes, flat_axes, lie_on, opposite, without_rim_slivers
 
 _MUCH_FLAT = 0.1  # of the area
 _MUCH_TERRACED = 0.02  # the same, but without what a contour encloses, which may be a pad
@@ -120,12 +120,14 @@ def _add_summits_and_pits(
 
 def points_in_flats(ground: Field, drawn: ContourMap) -> Array:
     """(n, 3) points that give ridges, valleys, saddles, summits and pits their shape."""
-    surface, axes = ground.surface, flat_axes(ground, drawn)
+    surface = without_rim_slivers(ground.surface)
+    axes = flat_axes(Field(surface, ground.z), drawn)
     if not len(axes.xy):
         return np.empty((0, 3))
     report(0.4)
-    index, noise = SegmentIndex(surface.points[surface.breaklines()]), rounding_at(axes.xy, 256)
-    clearance = np.maximum(index.nearest(axes.xy).distance, noise)
+    lines, noise = ground.surface.breaklines(), rounding_at(axes.xy, 256)
+    feet = SegmentIndex(surface.points[lines]).nearest(axes.xy)
+    clearance = np.maximum(feet.distance, noise)
     banks = _banks(surface, axes)
     outlets = _outlets(axes, banks)
     lift = _ridges_and_valleys(surface, axes, outlets, clearance, drawn)
@@ -133,7 +135,19 @@ def points_in_flats(ground: Field, drawn: ContourMap) -> Array:
     is_closed[axes.flat[axes.exit_node[outlets]]] = False
     _add_summits_and_pits(lift, axes, banks, is_closed, clearance, drawn)
     z = axes.height + lift
-    return np.column_stack([axes.xy, z]).compress((z != axes.height) & (clearance > noise), 0)
+    # A chord across a bay in the map's outline may pass contours that are far above or below it.
+    own, beside = drawn.level_of(axes.height), drawn.level_of(ground.z[lines[feet.segment]])
+    is_astray = ((beside != NONE) & (np.abs(beside - own[:, None]) > 1)).all(axis=1)
+    is_used = (z != axes.height) & (clearance > noise) & ~is_astray
+    return np.column_stack([axes.xy, z]).compress(is_used, 0)
+
+
+def points_on(shaped: Field, ground: Field, drawn: ContourMap) -> Array:
+    """(n, 3) points in the flats of `ground`, at the heights of a surface that has its shape."""
+    axes = flat_axes(Field(without_rim_slivers(ground.surface), ground.z), drawn)
+    z = shaped.at(axes.xy)
+    is_used = np.abs(z - axes.height) > rounding_at(ground.z, 256)
+    return np.column_stack([axes.xy, z]).compress(is_used & ~lie_on(drawn.contours, axes.xy), 0)
 
 
 def _areas(surface: Surface, which: Array | slice) -> float:

@@ -199,5 +199,12 @@ def simplify(terrain: Terrain, max_error: float) -> Simplified:
         field, error = _following_edges(job, _chosen_edges(terrain, job))
         field = _in_spatial_order(field)
     surface = field.surface
-    simpler = Terrain(terrain.space, surface, field.z[None], surface, z_factor=terrain.z_factor)
+    simpler = Terrain(
+        terrain.space,
+        surface,
+        field.z[None],
+        surface,
+        z_factor=terrain.z_factor,
+        added=terrain.added,
+    )
     return Simplified(simpler, error)
