@@ -48,14 +48,27 @@ def _using(listener: _Listener) -> Iterator[None]:
         _listener.reset(token)
 
 
+def _call_back(callback: Callable[..., object], *arguments: object) -> object:
+    """A job that the callback itself starts is no part of the one that called it."""
+    token = _listener.set(_NOBODY)
+    try:
+        return callback(*arguments)
+    finally:
+        _listener.reset(token)
+
+
 @contextmanager
 def listening(
     progress: Progress | None, on_warning: Callable[[DataWarning], object] | None = None
 ) -> Iterator[None]:
-    """Send the enclosed work's progress, and optionally its warnings, to these callbacks."""
+    """Send the enclosed work's progress, and optionally its warnings, to these callbacks.
+
+    With `on_warning` alone, an outer job's bar stands still meanwhile, and it can still cancel.
+    """
     outer = _listener.get()
-    if progress is None and on_warning is None:
-        yield
+    if progress is None:
+        with _using(replace(outer, on_warning=on_warning, width=0.0) if on_warning else outer):
+            yield
         return
     with _using(_Listener(progress, on_warning or outer.on_warning)):
         report(0.0)
@@ -89,7 +102,7 @@ def report(fraction: float) -> None:
     # Several loops may share a stage; the bar must not run backwards.
     done = min(1.0, max(listener.reached[0], listener.start + fraction * listener.width))
     listener.reached[0] = done
-    if listener.progress(done, listener.step) is False:
+    if _call_back(listener.progress, done, listener.step) is False:
         raise Cancelled("The work was cancelled.")
 
 
@@ -97,7 +110,7 @@ def warn(message: str) -> None:
     """Tell the user about their data, pointing at their own line of code."""
     on_warning = _listener.get().on_warning
     if on_warning is not None:
-        on_warning(DataWarning(message))
+        _call_back(on_warning, DataWarning(message))
         return
     level = 1
     frame: FrameType | None = sys._getframe()
