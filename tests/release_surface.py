@@ -9,14 +9,15 @@ import importlib
 import inspect
 import json
 import os
-import pkgutil
 import subprocess
 import tempfile
+import typing
 import warnings
 from pathlib import Path
 
 import geopandas
 import numpy as np
+import pandas as pd
 import shapely
 import typer
 
@@ -26,6 +27,11 @@ from geovoronoi_tools.cluster.running import connected
 
 RELEASES = Path(__file__).with_name("release")
 PACKAGE = Path(gvt.__file__).parent
+# Newer functions are public by their short names alone, so that their modules may move.
+KEPT_ADAPTERS = [
+    *("centerlines", "crs", "edges", "graphs", "nearest", "other_zones", "siting", "tables"),
+    *("tin", "tin_input", "triangles", "workspace", "zones"),
+]
 KEPT_PATHS = {
     "core.errors": ["Cancelled", "DataWarning", "InputError"],
     "core.feedback": ["Progress"],
@@ -86,6 +92,8 @@ def member_facts(name, member):
         yield from class_facts(name, member)
     elif isinstance(member, tuple):
         yield from ((f"{name} has {item}", True) for item in member)
+    elif typing.get_origin(member) is typing.Literal:
+        yield from ((f"{name} takes {choice}", True) for choice in typing.get_args(member))
 
 
 def class_facts(name, kind):
@@ -108,8 +116,9 @@ def python_facts():
         for name in owner.__all__:
             yield from member_facts(f"{prefix}.{name}", getattr(owner, name))
     yield from signature_facts("core.SiteIndex", gvt.core.SiteIndex)
-    for module in pkgutil.iter_modules([str(PACKAGE / "adapter")]):
-        home = importlib.import_module(f"geovoronoi_tools.adapter.{module.name}")
+    yield from signature_facts("gvt.Roads", gvt.Roads)
+    for module in KEPT_ADAPTERS:
+        home = importlib.import_module(f"geovoronoi_tools.adapter.{module}")
         yield home.__name__, True
         for name in gvt.__all__:
             if getattr(getattr(gvt, name), "__module__", None) == home.__name__:
@@ -169,6 +178,8 @@ def results():
     strip = frame([shapely.box(EAST, NORTH, EAST + 100, NORTH + 10)])
     line = frame([shapely.LineString(np.array(BREAKLINE)[:, :2])])
     centers = gvt.siting_candidates(points, area, demand=points)
+    roads = gvt.Roads(frame([area.geometry[0].exterior], maxspeed=[30]), cost="time")
+    corners, pile = points.iloc[:4], frame([area.geometry[0].buffer(-20)])
     return {
         "service_areas": gvt.service_areas(points, area, demand=points),
         "service_areas by": gvt.service_areas(points, area, by="size"),
@@ -187,6 +198,13 @@ def results():
         "proximity_graph": gvt.proximity_graph(points),
         "centerlines": gvt.centerlines(strip),
         "centerlines split": gvt.centerlines(strip, split=True),
+        "service_areas by road": gvt.service_areas(corners, area, roads=roads),
+        "nearest_facility by road": gvt.nearest_facility(points, corners, roads=roads),
+        "served_roads": gvt.served_roads(corners, roads=roads),
+        "travel_bands": gvt.travel_bands(points, area, breaks=[10, 20], demand=points),
+        "choose_sites": gvt.choose_sites(points, count=2),
+        "choose_sites by time": gvt.choose_sites(points, count=2, roads=roads),
+        "roads": roads,
         "tin": tin,
         "tin.cross_validate": tin.cross_validate(),
         "tin.to_grid": tin.to_grid(10)[1],
@@ -199,7 +217,15 @@ def results():
         "tin.volume polygons": tin.volume(0, area),
         "tin.difference": tin.difference(tin),
         "tin.difference polygons": tin.difference(tin, area),
+        "tin.stockpile": tin.stockpile(pile),
+        "tin.stages": tin.stages(5),
+        "tin.stages polygons": tin.stages(5, polygons=pile),
     }
+
+
+def drawing_results(folder):
+    surface().write(folder / "surface.dxf")
+    return {"cad_layers": gvt.cad_layers(folder / "surface.dxf")}
 
 
 def tiled_results(folder):
@@ -218,9 +244,9 @@ def tiled_results(folder):
 def result_facts():
     with warnings.catch_warnings(), tempfile.TemporaryDirectory() as folder:
         warnings.simplefilter("ignore", gvt.DataWarning)
-        made = results() | tiled_results(Path(folder))
+        made = results() | drawing_results(Path(folder)) | tiled_results(Path(folder))
     for name, result in made.items():
-        if isinstance(result, geopandas.GeoDataFrame):
+        if isinstance(result, pd.DataFrame):
             yield from ((f"{name} column {column}", True) for column in result)
             yield from ((f"{name} attrs {key}", True) for key in result.attrs)
         elif hasattr(result, "_fields"):

@@ -57,6 +57,14 @@ def test_each_parameter_has_a_type_that_is_not_any(thing, names):
 
 
 @each_thing
+def test_each_set_of_choices_has_a_public_name(thing, names):
+    exported = [getattr(gvt, name) for name in gvt.__all__]
+    hints = typing.get_type_hints(thing) or typing.get_type_hints(thing.__init__)
+    for name in parameters_of(thing):
+        assert typing.get_origin(hints[name]) is not typing.Literal or hints[name] in exported, name
+
+
+@each_thing
 def test_the_docstring_names_each_parameter(thing, names):
     prose = thing.__doc__.partition(">>>")[0]
     unnamed = [

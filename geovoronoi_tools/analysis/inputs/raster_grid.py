@@ -59,17 +59,13 @@ class Grid(NamedTuple):
         """
         return self.top - (np.arange(start, stop) + 0.5) * self.cell_size
 
-    def windows(self) -> Iterator[tuple[int, int, int, int]]:
-        """First row, first column, end row and end column of blocks of whole tiles.
 
-        >>> grid = Grid(left=0, top=10, cell_size=5, columns=3, rows=2)
-        >>> list(grid.windows())
-        [(0, 0, 2, 3)]
-        """
-        for row in range(0, self.rows, _WINDOW_ROWS):
-            for column in range(0, self.columns, _WINDOW_COLUMNS):
-                end_row = min(row + _WINDOW_ROWS, self.rows)
-                yield row, column, end_row, min(column + _WINDOW_COLUMNS, self.columns)
+def windows_of(grid: Grid) -> Iterator[tuple[int, int, int, int]]:
+    """First row, first column, end row and end column of blocks of whole tiles."""
+    for row in range(0, grid.rows, _WINDOW_ROWS):
+        for column in range(0, grid.columns, _WINDOW_COLUMNS):
+            end_row = min(row + _WINDOW_ROWS, grid.rows)
+            yield row, column, end_row, min(column + _WINDOW_COLUMNS, grid.columns)
 
 
 def round_step(most: float) -> float:

@@ -19,7 +19,7 @@ from ...core.surfaces.locate import locate
 from ...core.surfaces.scanline import sample_grid
 from ...core.surfaces.surface import Surface
 from ..geometry.densify import Transform
-from ..inputs.raster_grid import Grid, Window
+from ..inputs.raster_grid import Grid, Window, windows_of
 from ..spaces.space import Space
 
 Outside = Literal["nan", "nearest"]
@@ -119,7 +119,7 @@ class Terrain:
     ) -> Iterator[Window]:
         """The heights at a grid's cell centres. `to_plane` is for a grid in another CRS."""
         cells, done = grid.rows * grid.columns, 0
-        for row, column, end_row, end_column in grid.windows():
+        for row, column, end_row, end_column in windows_of(grid):
             xs, ys = grid.x(column, end_column), grid.y(row, end_row)
             start, done = done / cells, done + len(xs) * len(ys)
             with job_of_size(cells // 100), stage(start, done / cells, "Filling the raster"):

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...analysis.inputs.raster_grid import Grid, Window
+from ...analysis.inputs.raster_grid import Grid, Window, windows_of
 from ...analysis.terrain.frame import SurfaceFrame, unit_words
 from ..common.output import staged
 from .dem import frame_tags
@@ -23,7 +23,7 @@ Tiles = dict[Path, tuple[int, int, int, int]]
 def mosaic_windows(grid: Grid, tiles: Tiles) -> Iterator[Window]:
     import rasterio
 
-    for row, column, end_row, end_column in grid.windows():
+    for row, column, end_row, end_column in windows_of(grid):
         values = np.full((end_row - row, end_column - column), np.nan, np.float32)
         for path, (c0, r0, c1, r1) in tiles.items():
             top, bottom, left, right = (

@@ -9,7 +9,7 @@ import rasterio
 from pyproj import CRS
 from rasterio import Affine
 
-from geovoronoi_tools.analysis.inputs.raster_grid import Grid, Window
+from geovoronoi_tools.analysis.inputs.raster_grid import Grid, Window, windows_of
 from geovoronoi_tools.analysis.terrain.frame import UNSTATED, SurfaceFrame
 from geovoronoi_tools.core.errors import Cancelled, DataWarning, InputError
 from geovoronoi_tools.io.elevation.raster_kinds import is_raster
@@ -26,7 +26,7 @@ def heights():
 
 
 def windows(values):
-    return (Window(r, c, values[r:end_r, c:end_c]) for r, c, end_r, end_c in GRID.windows())
+    return (Window(r, c, values[r:end_r, c:end_c]) for r, c, end_r, end_c in windows_of(GRID))
 
 
 def dem(path, values, transform=NORTH_UP, **options):
