@@ -101,7 +101,7 @@ def test_neither_row_order_nor_the_compiler_changes_a_triangle(monkeypatch):
 
 def test_a_grid_large_enough_to_be_finished_in_tiles(monkeypatch):
     monkeypatch.setenv("GEOVORONOI_JIT", "1")
-    xy = grid(150)
+    xy = grid(200)
     simplified(surface(xy, hills(3 * xy).round(1)), 0.3)
 
 

@@ -28,8 +28,8 @@ from ..surface import Facets, Surface
 _SURE = 8.0 * EPSILON  # of the products in a cross product: more than rounding can change it by
 _THIN = 1e-5  # of the squared size: in a thinner triangle, a gradient loses too many digits
 # Once triangles are this small, the rest is done in tiles that fit the processor's cache. On a DEM
-# that halves the time, for 1% more triangles.
-_POINTS_IN_COARSE_TRIANGLE, _POINTS_IN_TILE = 128, 1 << 14
+# that nearly halves the time, for 1.5% more triangles.
+_POINTS_IN_COARSE_TRIANGLE, _POINTS_IN_TILE = 512, 1 << 15
 _GATHERED = -2  # in place of the next run
 _TRIANGLES, _WAITING = 0, 1  # places in `counts`
 # Points dealt between two progress reports, and what an insertion costs beside them.
