@@ -181,6 +181,8 @@ def test_a_chord_along_a_bent_map_edge_drags_no_ground_down():
     ]
     contours = lines(*paths, level=[0, 10, 20, 30, 40, 30, 20, 10, 0])
     assert_allclose(at(fixed(contours), (-20, -5), (80, -5)), 35)
+    ridge = contours.iloc[[0, 4, 8]].assign(level=[0, 10, 0])
+    assert_allclose(at(fixed(ridge), (-10, -5)), 9)
 
 
 def test_simplifying_keeps_the_mark_on_added_points():
