@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsCsException,
     QgsFeatureSink,
     QgsProcessingException,
@@ -27,6 +26,7 @@ from ..library.core.runtime.collector import collector_paused
 from ..options import FieldInput, LayerInput, given
 from ..styles import style_on_load
 from .features import OutputFeatures
+from .stored_crs import check_layer, storable_crs
 from .tables import FeatureTable, is_null, read_table
 from .workspace import QgisWorkspace
 
@@ -226,7 +226,7 @@ class Job:
 
     def _write(self, features: OutputFeatures) -> None:
         name, fields, kind = features.sink.name, features.fields(), features.wkb_type()
-        crs = QgsCoordinateReferenceSystem() if features.work.crs is None else features.work.crs
+        crs = storable_crs(features.work.crs, self.destination(name))
         sink, destination = self._algorithm.parameterAsSink(
             self._parameters, name, self.context, fields, kind, crs
         )
@@ -237,6 +237,8 @@ class Job:
                 raise InputError(f"Cannot write to {destination}: {sink.lastError()}")
         if not sink.flushBuffer():
             raise InputError(f"Cannot write to {destination}: {sink.lastError()}")
+        del sink  # closes the file
+        check_layer(name, crs, destination)
         if features.sink.style is not None:
             layers = [o.name for o in self._options.values() if isinstance(o, LayerInput)]
             ids = [self._algorithm.prepared[name].id for name in layers]

@@ -96,6 +96,22 @@ def check_a_datum_shift_is_kept_or_pointed_out():
         assert is_kept != ("states (100, 200, 300" in log), (wkt, vertical)
         mesh = run("tinmesh", INPUT=points, OUTPUT=scratch("a.2dm"))["OUTPUT"]
         assert shift in Path(mesh).with_suffix(".prj").read_text(), (wkt, vertical)
+        for name in "a.gpkg", "a.shp", "a.fgb":
+            log = log_of("tincontours", INPUT=points, INTERVAL=50, OUTPUT=(path := scratch(name)))
+            is_kept = "+towgs84=100,200,300" in core.QgsVectorLayer(path).crs().toProj()
+            assert is_kept != ("states (100, 200, 300" in log), (wkt, vertical, name)
+        for path in "TEMPORARY_OUTPUT", scratch("a.kml"):
+            assert "states" not in log_of("tincontours", INPUT=points, INTERVAL=50, OUTPUT=path)
+
+
+def check_a_format_that_names_a_code_keeps_the_place_or_says_so():
+    feet, own = raster(np.eye(3), unit="ft"), raster(np.eye(3), "+proj=tmerc +lon_0=24.5")
+    for name in "a.geojson", "a.gml":
+        log = log_of("tincontours", DEM=feet, INTERVAL=0.5, OUTPUT=(path := scratch(name)))
+        assert core.QgsVectorLayer(path).crs().authid() == "EPSG:32634", name
+        assert "Z_FACTOR of 0.3048" in log
+        assert "no code" not in log
+        assert "no code" in log_of("tincontours", DEM=own, INTERVAL=0.5, OUTPUT=scratch(name))
 
 
 def check_triangles_stay_as_they_are():

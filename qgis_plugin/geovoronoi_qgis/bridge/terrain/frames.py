@@ -12,12 +12,13 @@ from dataclasses import replace
 from typing import Any
 
 from osgeo import gdal, osr
-from qgis.core import QgsCoordinateReferenceSystem, QgsProviderRegistry
+from qgis.core import QgsCoordinateReferenceSystem
 
 from ...library.analysis.terrain.frame import SurfaceFrame, same_unit, vertical_wkt
 from ...library.core.errors import InputError, option
 from ...library.core.feedback import warn
 from ..crs import described, unit_size, wkt_of
+from ..stored_crs import datum_shift, stored_reference
 
 _WKT2 = ["FORMAT=WKT2_2018"]
 
@@ -72,15 +73,8 @@ def frame_of(crs: Any, *verticals: str | None) -> SurfaceFrame | None:
 
 def wkt_in_file(source: str) -> str | None:
     """The whole CRS of a vector layer's file."""
-    parts = QgsProviderRegistry.instance().decodeUri("ogr", source)
-    if not str(parts.get("path")).lower().endswith((".gpkg", ".shp", ".fgb")):
-        return None
-    with suppress(RuntimeError):
-        if (file := gdal.OpenEx(parts["path"], gdal.OF_VECTOR)) is not None:
-            layer = file.GetLayer(parts.get("layerName") or parts.get("layerId") or 0)
-            if layer is not None and (reference := layer.GetSpatialRef()) is not None:
-                return str(reference.ExportToWkt(_WKT2))
-    return None
+    reference = stored_reference(source, (".gpkg", ".shp", ".fgb"))
+    return None if reference is None else str(reference.ExportToWkt(_WKT2))
 
 
 def _places_alike(a: Any, b: Any) -> bool:
@@ -112,16 +106,6 @@ def stated_crs(frame: SurfaceFrame, name: str, *, is_needed: bool) -> tuple[Any,
     wkt = found[0].ExportToWkt(_WKT2)
     crs = QgsCoordinateReferenceSystem.fromWkt(wkt)
     return crs if crs.isValid() else None, wkt
-
-
-def datum_shift(reference: Any) -> str | None:
-    """The numbers of the CRS's TOWGS84, unless it has none or they are all 0."""
-    if reference is None:
-        return None
-    flat = reference.Clone()
-    flat.DemoteTo2D(None)
-    numbers = flat.GetTOWGS84() if flat.HasTOWGS84() else ()
-    return ", ".join(f"{number:g}" for number in numbers) if any(numbers) else None
 
 
 def frame_to_store(crs: Any, frame: SurfaceFrame, *, as_wkt1: bool = False) -> SurfaceFrame:

@@ -22,9 +22,10 @@ from ...library.io.common.output import require_suffix, staged
 from ...library.io.elevation.dem import fits_geotiff, frame_tags
 from ..crs import described, is_same, transformation
 from ..job import Job
+from ..stored_crs import check_shift, datum_shift
 from ..workspace import QgisWorkspace
 from .dem import open_raster
-from .frames import datum_shift, frame_to_store, parsed
+from .frames import frame_to_store, parsed
 
 _NODATA = -9999.0
 _CREATION = (
@@ -113,19 +114,9 @@ def _fill(path: Path, cells: RasterFrame, windows: Iterable[Window], nodata: flo
         raise OSError(str(error)) from error
     finally:
         del raster  # closes the file, which Windows cannot move or delete while it is open
-    _check_shift(path, cells.crs)
-
-
-def _check_shift(path: Path, crs: Any) -> None:
-    """GeoTIFF loses a TOWGS84 that stands beside a code or a vertical CRS."""
-    if crs is None or not (shift := datum_shift(described(crs))):
-        return
-    raster = gdal.Open(str(path))
-    if not datum_shift(raster.GetSpatialRef()):
-        warn(
-            f"The raster does not keep the shift to WGS 84 that its CRS states ({shift}), so "
-            "programs will choose their own. Set the layer's CRS, or give a WORK_CRS on WGS 84."
-        )
+    if cells.crs is not None and (shift := datum_shift(described(cells.crs))):
+        written = gdal.Open(str(path))
+        check_shift("The raster", shift, written.GetSpatialRef(), "give a WORK_CRS on WGS 84")
 
 
 def choose_driver(name: str, asked: str) -> str:
