@@ -23,11 +23,11 @@ def measure_piles(built: Built, polygons: Any, base: str) -> gpd.GeoDataFrame:
 
 def stage_table(built: Built, interval: Any, levels: Any, polygons: Any) -> pd.DataFrame:
     if polygons is None:
-        result, edges = surface_stages(built.terrain, interval, levels)
+        result, edges, held = surface_stages(built.terrain, interval, levels)
         rows = pd.DataFrame()
     else:
         table = as_table(polygons, "polygons")
-        result, edges = polygon_stages(built.terrain, built.work.add(table), interval, levels)
+        result, edges, held = polygon_stages(built.terrain, built.work.add(table), interval, levels)
         rows = table.attributes.take(result.rows)
     names = free_names(result.columns, rows.columns)
     rows = rows.assign(**{names[name]: values for name, values in result.columns.items()})
@@ -37,5 +37,6 @@ def stage_table(built: Built, interval: Any, levels: Any, polygons: Any) -> pd.D
         "height_unit": unit_name(height_unit) if height_unit else None,
         "columns": names,
         "edge_levels": edges.tolist(),
+        "edge_volumes": held.tolist(),
     }
     return rows

@@ -11,7 +11,7 @@ import geopandas as gpd
 from ...analysis.terrain.building.voids import Coverage
 from ...analysis.terrain.frame import Settled, SurfaceFrame, compare_drawn_unit
 from ...core.arrays.points import Array
-from ...io.drawings.drawing import drawing_frame, is_drawing, lines_of
+from ...io.drawings.drawing import drawing_frame, is_drawing, lines_of, outlines_of
 from ...io.drawings.reading import read_drawing
 from ...io.elevation.point_chains import is_chain_file, read_chains
 from ...io.meshes import MeshData
@@ -47,6 +47,13 @@ def drawn_lines(path: Path, cad_layers: Any = None, crs: Any = None) -> gpd.GeoD
     drawn = gpd.GeoDataFrame(geometry=lines, crs=parse_crs(crs) or stated_crs(frame, str(path)))
     drawn.attrs[_DRAWN_UNIT] = frame.length_unit
     return drawn
+
+
+def drawn_outlines(path: Path, cad_layers: Any, crs: Any, flag: str) -> gpd.GeoDataFrame:
+    """What the lines of a drawing enclose. `flag` is the option that chooses its layers."""
+    polygons, names = outlines_of(read_drawing(path), cad_layers, path, flag)
+    crs = parse_crs(crs) or stated_crs(drawing_frame(path, has_crs=True), str(path))
+    return gpd.GeoDataFrame({"cad_layer": names}, geometry=polygons, crs=crs)
 
 
 def line_table(lines: Any, name: str, points: Table, surface: SurfaceFrame) -> Table | None:

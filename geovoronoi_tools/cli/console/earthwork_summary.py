@@ -13,6 +13,8 @@ from .summary import Summary, counted, number
 
 _MOST_ROWS = 30
 _LONGEST_NAME = 24
+_CUBIC_FEET_IN_YARD = 27
+_CUBIC_FEET_IN_ACRE_FOOT = 43_560
 _BASES = {
     "toe": "a base through each toe",
     "plane": "a plane fitted to each toe",
@@ -42,6 +44,11 @@ def _rounded(values: pd.Series, largest: float) -> list[str]:
     ]
 
 
+def _is_in_feet(result: pd.DataFrame) -> bool:
+    """Where lengths are, earth is sold by the cubic yard and water by the acre-foot."""
+    return "foot" in (result.attrs["length_unit"] or "")
+
+
 def net_volumes(piles: gpd.GeoDataFrame) -> list[str]:
     unit = piles.attrs["length_unit"]
     return [
@@ -60,11 +67,12 @@ def describe_piles(notes: Summary, piles: gpd.GeoDataFrame, base: str) -> None:
         shown = pd.concat([shown, total.to_frame().T])
         names.append(f"All {figures['net'].count():,} measured")
     largest = figures[["above", "below"]].max(axis=1).median()
-    columns = [_rounded(shown[name], largest) for name in ("above", "below", "net")]
-    areas = _rounded(shown["plan_area"], figures["plan_area"].max())
-    notes.add_table(
-        ["", "Above", "Below", "Net", "Plan area"], [*zip(names, *columns, areas, strict=True)]
-    )
+    columns = {name.title(): _rounded(shown[name], largest) for name in ("above", "below", "net")}
+    columns["Plan area"] = _rounded(shown["plan_area"], figures["plan_area"].max())
+    if _is_in_feet(piles):
+        yards = shown["net"] / _CUBIC_FEET_IN_YARD
+        columns["Net, cu yd"] = _rounded(yards, largest / _CUBIC_FEET_IN_YARD)
+    notes.add_table(["", *columns], [*zip(names, *columns.values(), strict=True)])
     if len(figures) > _MOST_ROWS:
         notes.add(f"Only the first {_MOST_ROWS} of {counted(len(figures), 'row')} are listed")
 
@@ -94,15 +102,21 @@ def describe_stages(
     units, heights = stage_units(table)
     notes.add(f"Levels are in {heights}, areas in square {units}, and volumes in cubic {units}")
     notes.add("All ground lower than a level counts as flooded, joined up or not")
+    held = [volume for volume in table.attrs["edge_volumes"] if pd.notna(volume)]
     for i, (name, own, edge) in enumerate(basins(table, names)):
         if i == _MOST_ROWS and not in_full:
             notes.add(f"Only the first {_MOST_ROWS} polygons are listed")
             break
         notes.add(
             f"{name}{': ' * bool(name)}{counted(len(own), 'level')}; "
-            f"water reaches the edge above {summary.height(edge)}"
+            f"water reaches the edge above {summary.height(edge)}, "
+            f"when it holds {summary.volume(held[i], table.attrs['length_unit'])}"
         )
         if in_full or len(table) <= _MOST_ROWS:
             levels = [f"{level:,.10g}" for level in own["level"]]
-            cells = (_rounded(own[key], own[key].max()) for key in ("plan_area", "volume"))
-            notes.add_table(["Level", "Area", "Volume"], [*zip(levels, *cells, strict=True)])
+            area, volume = own["plan_area"], own["volume"]
+            cells = {"Area": _rounded(area, area.max()), "Volume": _rounded(volume, volume.max())}
+            if _is_in_feet(table):
+                acre_feet = volume / _CUBIC_FEET_IN_ACRE_FOOT
+                cells["Acre-feet"] = _rounded(acre_feet, acre_feet.median())
+            notes.add_table(["Level", *cells], [*zip(levels, *cells.values(), strict=True)])

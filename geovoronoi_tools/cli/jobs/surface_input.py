@@ -11,7 +11,7 @@ from typing import Any
 import geopandas as gpd
 import shapely
 
-from ...adapter.terrain.inputs import drawn_lines
+from ...adapter.terrain.inputs import drawn_lines, drawn_outlines
 from ...adapter.tin import Tin
 from ...core.errors import InputError, option
 from ...core.feedback import listening, warn
@@ -113,16 +113,26 @@ def _read_lines(lines: Source, options: SurfaceOptions, points: Any, notes: summ
         count = len(read_chains(lines.path, points))
         notes.add(f"Read {lines.path}: {summary.counted(count, 'chain')}")
         return lines.path
-    return read_shapes(lines, notes, options.breakline_z)
-
-
-def read_shapes(lines: Source, notes: summary.Summary, height: str | None = None) -> Any:
-    """A layer; or the lines of a drawing, in which a layer is a CAD layer."""
     if not is_drawing(lines.path):
-        return files.read(lines, notes, height=height)
-    drawn = drawn_lines(lines.path, None if lines.layer == "entities" else lines.layer, lines.crs)
+        return files.read(lines, notes, height=options.breakline_z)
+    drawn = drawn_lines(lines.path, _cad_layers(lines), lines.crs)
     notes.add(f"Read {lines.path}: {summary.counted(len(drawn), 'line')}")
     return drawn
+
+
+def read_outlines(source: Source, notes: summary.Summary) -> gpd.GeoDataFrame:
+    """A layer; or what the lines of a drawing enclose."""
+    if not is_drawing(source.path):
+        return files.read(source, notes)
+    drawn = drawn_outlines(source.path, _cad_layers(source), source.crs, source.option("layer"))
+    if drawn.empty:  # GIS programs write polygons as hatches, which GDAL reads
+        return files.read(source, notes)
+    notes.add(f"Read {source.path}: {summary.counted(len(drawn), 'outline')}")
+    return drawn
+
+
+def _cad_layers(drawing: Source) -> str | None:
+    return None if drawing.layer == "entities" else drawing.layer  # GDAL's name for the whole
 
 
 def layer_target(output: Path, layer: str | None) -> files.Target | None:

@@ -9,23 +9,29 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyproj
+import shapely
 
 from ...adapter.tin import Tin
+from ...analysis.inputs.layers import Layer
 from ...analysis.terrain.frame import unit_of_words
+from ...analysis.terrain.products.outlines import enclosed
 from ...analysis.terrain.products.slivers import rim_slivers
 from ...core.errors import DataWarning
+from ...core.feedback import listening
 from ...io.common.column_names import default_label_column
-from ...io.maps.canvas.frame import MapFrame, Page
+from ...io.maps.canvas.frame import MapFrame, Page, shorten
+from ...io.maps.canvas.labels import MAX_LABELS, place_labels
 from ...io.maps.terrain.contours import draw_contours, round_interval
 from ...io.maps.terrain.profile import draw_features, draw_profiles
 from ...io.maps.terrain.relief import Relief, map_depths, map_heights, usual_range
 from ...io.maps.terrain.stages import chart_stages
 from ..console import summary
-from ..console.earthwork_summary import basins, net_volumes, stage_units
+from ..console.earthwork_summary import basins, net_volumes, row_names, stage_units
 from ..options.shared import choice
 
 _CELLS_ACROSS = 1_400
 _MOST_CROWDING = 10
+_LONGEST_LABEL = 48
 
 
 def plot_surface(tin: Tin, title: str, *, method: str = "linear") -> MapFrame:
@@ -98,15 +104,29 @@ def plot_volume(
     if polygons is not None:
         label = default_label_column(polygons)
         names = None if label is None else polygons[label].astype("string").fillna("")
-        draw_features(frame, _in_work_crs(tin, polygons).geometry, names)
+        _draw_outlines(frame, tin, polygons, None if names is None else list(names))
     return frame
 
 
 def plot_piles(tin: Tin, piles: gpd.GeoDataFrame, title: str) -> MapFrame:
-    """The toes on the relief, each with its net volume."""
-    frame, toes = plot_surface(tin, title), _in_work_crs(tin, piles).geometry
-    draw_features(frame, toes, pd.Series(net_volumes(piles)))
+    """The toes on the relief, each with its net volume, and its name if there are several."""
+    frame, texts = plot_surface(tin, title), net_volumes(piles)
+    if len(piles) > 1:
+        texts = [f"{name}: {net}" for name, net in zip(row_names(piles), texts, strict=True)]
+    _draw_outlines(frame, tin, piles, texts)
     return frame
+
+
+def _draw_outlines(
+    frame: MapFrame, tin: Tin, rows: gpd.GeoDataFrame, texts: list[str] | None
+) -> None:
+    with listening(None, lambda _: None):  # the job has warned of their faults already
+        areas = enclosed(Layer(_in_work_crs(tin, rows).geometry.to_numpy(), "polygons")).polygons
+    draw_features(frame, gpd.GeoSeries(areas), None)
+    drawn = np.flatnonzero(~shapely.is_empty(areas))
+    if texts is not None and len(drawn) <= MAX_LABELS:
+        xy = frame.view.project(shapely.get_coordinates(shapely.point_on_surface(areas[drawn])))
+        place_labels(frame, xy, [shorten(texts[i], _LONGEST_LABEL) for i in drawn], centered=True)
 
 
 def plot_stages(table: pd.DataFrame, names: list[str] | None, title: str) -> Page:

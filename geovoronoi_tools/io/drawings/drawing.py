@@ -14,6 +14,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import shapely
 
+from ...analysis.geometry.rings import join_lines, where_loose
 from ...analysis.terrain.building.contour_map import is_at_a_step
 from ...analysis.terrain.building.placeholders import zero_is_astray
 from ...analysis.terrain.frame import SurfaceFrame
@@ -40,7 +41,7 @@ class CadLayer:
     """The x, y and z of what is on one layer. `others` counts text, symbols and the like.
 
     `widest_block` is the greatest `raised_width` among the blocks that are placed on it.
-    `circles` wait for `with_round_contours` to tell contours from symbols.
+    `with_round_contours` moves the `circles` that are contours to the lines.
     """
 
     points: list[Sequence[float]] = field(default_factory=list)
@@ -136,7 +137,8 @@ def with_round_contours(drawing: Drawing) -> Drawing:
             circles = list(compress(circles, fits)) if levels[name] or fits.all() else []
         layer.lines += circles
         layer.others += len(layer.circles) - len(circles)
-        layer.circles = []
+        taken = set(map(id, circles))
+        layer.circles = [circle for circle in layer.circles if id(circle) not in taken]
     return dict(drawing)
 
 
@@ -237,6 +239,29 @@ def lines_of(drawing: Drawing, wanted: CadLayers | None, path: Path) -> Array:
     if not (lines := [line for name in names for line in drawing[name].lines]):
         raise InputError(f"There are no such lines in {path}: {describe(drawing, drawing)}.")
     return _line_shapes(lines)
+
+
+def outlines_of(
+    drawing: Drawing, wanted: CadLayers | None, path: Path, flag: str
+) -> tuple[Array, list[str]]:
+    """The polygons that each layer's lines and circles enclose, and the layer of each."""
+    polygons: list[shapely.Polygon] = []
+    names: list[str] = []
+    chosen = matching(drawing, wanted, path)
+    for name in chosen:
+        lines = _line_shapes(drawing[name].lines + drawing[name].circles)
+        joined = join_lines(lines[shapely.length(lines) > 0])
+        if (joined.ring < 0).any():
+            choose = f" Or choose with {flag}, from: {describe(drawing, chosen)}."
+            raise InputError(
+                f"There are open lines on the layer {name} of {path}.{where_loose(joined)} "
+                f"Close them, or remove them.{choose * (len(chosen) > 1)}"
+            )
+        polygons += [shapely.Polygon(ring.coords) for ring in joined.rings]
+        names += [name] * len(joined.rings)
+    if not polygons and wanted is not None:
+        raise InputError(f"There are no such outlines in {path}: {describe(drawing, drawing)}.")
+    return np.array(polygons, object), names
 
 
 def _levelled_shapes(layers: list[CadLayer], path: Path) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from ...core.feedback import report
 from .drawing import CadLayer, Drawing, new_drawing, with_round_contours
 
 _CURVES = ("LWPOLYLINE", "POLYLINE", "SPLINE", "ARC")
+_NEWER_HEADER = "SECTION\n2\nHEADER\n9\n$ACADVER\n1\nAC1015\n0\nENDSEC\n0\n"
 _SPLINE_FRAME = 16
 _SAG = 1e-4  # of a curve's size
 _CIRCLE_SIDES = 90  # as GDAL draws one in QGIS
@@ -96,6 +98,17 @@ def _document(path: Path) -> Any:
         return recover.readfile(path)[0]
 
 
+def _model_space(path: Path) -> Any:
+    """Scripts write newer entities under no header, or R12's. ezdxf then drops their attributes."""
+    from ezdxf.filemanagement import read
+
+    document = _document(path)
+    if document.dxfversion == "AC1009" and document.modelspace().query("LWPOLYLINE SPLINE MESH"):
+        body, end, _ = path.read_text(document.encoding, "surrogateescape").rpartition("EOF")
+        document = read(io.StringIO(f"{body}{_NEWER_HEADER}{end}\n"))  # the last header counts
+    return document.modelspace()
+
+
 def read_drawing(path: Path) -> Drawing:
     """What is in model space, by layer. Blocks are taken for symbols, and only measured."""
     from ezdxf.lldxf.const import DXFError
@@ -105,7 +118,7 @@ def read_drawing(path: Path) -> Drawing:
     drawing = new_drawing()
     widths: dict[str, float] = {}
     try:
-        entities = _document(path).modelspace()
+        entities = _model_space(path)
         for number, entity in enumerate(entities):
             if entity.dxf.is_supported("layer"):
                 _add(layer := drawing[entity.dxf.layer], entity)

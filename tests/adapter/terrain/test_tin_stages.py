@@ -78,6 +78,12 @@ def test_a_contour_holds_water_up_to_its_own_level():
         assert tin.stages(levels=level, polygons=shore).attrs["edge_levels"][0] >= level
 
 
+def test_the_volume_at_the_edge_is_given_though_no_level_is_there():
+    assert pond().stages(levels=1).attrs["edge_volumes"] == pytest.approx([1e5 / 3])
+    table = pond().stages(levels=1, polygons=[shapely.box(20, 20, 80, 80)])
+    assert table.attrs["edge_volumes"] == pytest.approx([3600 * 6 / 3])
+
+
 def test_each_polygon_has_its_own_rows_and_none_vanishes():
     shapes = [shapely.box(30, 30, 70, 70).exterior, None, shapely.box(200, 0, 210, 9)]
     ponds = layer(shapes, index=list("cab"), name=["mill", "lost", "far"])

@@ -65,21 +65,32 @@ def test_a_concave_toe_and_a_hole_take_only_their_own_ground():
         assert found == pytest.approx([0, 0, 0, toe.area], abs=1e-8)
 
 
-def test_the_base_is_the_mean_of_the_toe_seen_from_each_point(hilly):
-    """By brute force: rays meet the toe, and each hit weighs as one over its distance."""
-    toe = shapely.Polygon([(15, 20), (85, 12), (90, 70), (30, 88)])
-    cells = grid(50) * 1.6 + 11.3
-    cells = cells[shapely.contains_xy(toe, *cells.T)]
-    rays = np.exp(2j * np.pi * np.arange(120) / 120)
-    corners, origins = (xy @ [1, 1j] for xy in (shapely.get_coordinates(toe), cells))
-    sides = np.diff(corners)[:, None, None].conj()
-    reach = (sides * (corners[:-1, None, None] - origins[:, None])).imag / (sides * rays).imag
-    reach = np.where(reach > 0, reach, np.inf).min(axis=0)
-    hits = (origins[:, None] + reach * rays).ravel()
-    seen = hilly.heights(np.column_stack([hits.real, hits.imag])).reshape(reach.shape)
-    depths = hilly.heights(cells) - np.average(seen, axis=1, weights=1 / reach)
-    expected = [np.maximum(sign * depths, 0).sum() * 1.6**2 for sign in (1, -1)]
-    assert figures(hilly, toe)[:2] == pytest.approx(expected, rel=5e-3)
+@pytest.mark.parametrize("toe", [C_SHAPE, shapely.Point(50, 50).buffer(45) - BOX])
+def test_the_base_is_a_membrane_and_so_follows_a_saddle(toe):
+    """x x - y y solves Laplace's equation, so there is nothing but the error of the triangles."""
+    xy = grid(41) * 2.5
+    tin = surface(xy, ((xy[:, 0] - 30) ** 2 - (xy[:, 1] - 55) ** 2) / 200)
+    found, flat = figures(tin, toe), figures(tin, toe, base="plane")
+    assert found[:2].sum() < 0.002 * flat[:2].sum()
+
+
+def test_the_base_is_the_mean_of_its_neighbours(hilly):
+    """By brute force, on a grid whose rim is the toe."""
+    xy = grid(81) / 2 + 30
+    ground = hilly.heights(xy).reshape(81, 81)
+    base = ground.copy()
+    for _ in range(8000):
+        base[1:-1, 1:-1] = (base[2:, 1:-1] + base[:-2, 1:-1] + base[1:-1, 2:] + base[1:-1, :-2]) / 4
+    expected = np.array([np.maximum(sign * (ground - base), 0).sum() / 4 for sign in (1, -1)])
+    assert figures(hilly, BOX)[:2] == pytest.approx(expected, abs=5e-3 * expected.sum())
+
+
+def test_a_base_does_not_reach_across_a_gap_in_the_toe():
+    """A horseshoe's arms lie on two benches, and only its bend crosses the step."""
+    corners = [(x, y, 6 * (y > 50)) for x in (0, 100) for y in (0, 49, 51, 100)]
+    tin = gvt.Tin.from_points(corners, crs=METERS)
+    arms = shapely.box(2, 40, 98, 60) - shapely.box(4, 48, 99, 52)
+    assert figures(tin, arms)[:2].sum() < 10
 
 
 def test_the_plane_is_fitted_along_the_toe_and_not_to_its_vertices(hilly):
@@ -141,6 +152,35 @@ def test_lines_from_cad_enclose_a_toe_but_do_not_set_its_heights():
     for shape in shapely.LineString(ring[:4]), shapely.Point(50, 50):
         with pytest.raises(gvt.InputError, match=r"open lines in 1 row \(1\)"):
             pyramid().stockpile([BOX, shape])
+
+
+def test_heights_that_are_the_surfaces_own_get_no_warning():
+    toe = shapely.Polygon(pyramid_xyz()[4:8])
+    assert figures(pyramid(), toe)[2] == pytest.approx(PYRAMID)
+
+
+def sides(polygon):
+    ring = shapely.get_coordinates(polygon)
+    return list(shapely.linestrings(np.stack([ring[:-1], ring[1:]], axis=1)))
+
+
+def test_a_toe_may_be_in_pieces_in_any_order_and_direction():
+    a, b, c, d = sides(BOX)
+    nudged = shapely.transform(c, lambda xy: xy + 1e-7)
+    rows = [shapely.box(1, 1, 9, 9), nudged, a.reverse(), d, b]
+    with pytest.warns(gvt.DataWarning, match=r"lines in 3 rows \(2, 3, 4\)") as caught:
+        piles, plots = pyramid().stockpile(rows), pyramid().volume(0, rows)
+    assert len(caught) == 2
+    assert piles.net.tolist() == pytest.approx([0, PYRAMID, *[np.nan] * 3], abs=1e-3, nan_ok=True)
+    assert plots.plan_area.tolist() == pytest.approx([64, 1600, 0, 0, 0])
+
+
+def test_pieces_that_stop_short_or_branch_are_refused_with_the_place():
+    short = shapely.LineString([(30, 30), (69, 30)])
+    spur = shapely.LineString([(70, 70), (90, 90)])
+    for rows, place in ([short, *sides(BOX)[:3]], "69, 30"), ([*sides(BOX), spur], "70, 70"):
+        with pytest.raises(gvt.InputError, match=place):
+            pyramid().stockpile(rows)
 
 
 def test_a_hole_up_on_the_pile_is_reported():

@@ -32,7 +32,13 @@ def pit(tmp_path, monkeypatch):
 def test_a_pit_is_measured_written_and_drawn():
     result = run(f"stockpile {PIT} --polygons rim.gpkg -o pits.gpkg --plot pits.svg")
     assert "cubic and square US survey feet" in result.stdout
-    assert result.stdout.partition("=Mill")[2].split()[:4] == ["0", "30,000", "-30,000", "10,000"]
+    assert result.stdout.partition("=Mill")[2].split()[:5] == [
+        "0",
+        "30,000",
+        "-30,000",
+        "10,000",
+        "-1,111",
+    ]
     assert gpd.read_file("pits.gpkg").net.tolist() == pytest.approx([-30_000])
     assert "Stockpiles" in Path("pits.svg").read_text()
 
@@ -51,7 +57,41 @@ def test_toes_come_from_one_layer_of_a_drawing(pit):
     drawing.saveas("plan.dxf")
     line = f"stockpile {PIT} --polygons plan.dxf --base plane"
     assert "-30,000" in run(f"{line} --polygons-layer toe").stdout
-    assert "open lines" in run(line, status=2).stderr
+    refusal = run(line, status=2).stderr
+    assert "open lines on the layer FENCE" in refusal
+    assert "--polygons-layer" in refusal
+
+
+def test_a_drawing_may_have_exploded_toes_arcs_and_circles():
+    drawing = ezdxf.new(units=0)
+    space, (x, y) = drawing.modelspace(), (1e6 + 30, 2e5 + 30)
+    space.add_line((x - 20, y), (x, y), dxfattribs={"layer": "A"})
+    space.add_arc((x, y), 20, 0, 180, dxfattribs={"layer": "A"})
+    space.add_line((x + 20, y), (x, y), dxfattribs={"layer": "A"})
+    space.add_text("Gravel", dxfattribs={"layer": "A"})
+    space.add_circle((x + 40, y + 40), 10, dxfattribs={"layer": "B"})
+    drawing.saveas("plan.dxf")
+    for command in "stockpile", "volume --base 9":
+        run(f"{command} {PIT} --polygons plan.dxf -o out.gpkg --overwrite")
+        found = gpd.read_file("out.gpkg")
+        assert found.cad_layer.tolist() == ["A", "B"]
+        assert found.plan_area.tolist() == pytest.approx([200 * np.pi, 100 * np.pi], rel=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore:.crs. was not provided")
+def test_polygons_that_a_gis_wrote_to_a_drawing_are_read(pit):
+    gpd.GeoSeries([pit]).to_file("plan.dxf")
+    assert "-30,000" in run(f"stockpile {PIT} --polygons plan.dxf --polygons-crs EPSG:2263").stdout
+
+
+@pytest.mark.parametrize("header", ["", "0 SECTION 2 HEADER 9 $ACADVER 1 AC1009 0 ENDSEC"])
+def test_a_light_polyline_keeps_its_level_and_closure_under_no_header_or_an_old_one(header):
+    tags = f"""{header} 0 SECTION 2 ENTITIES 0 LWPOLYLINE 100 AcDbEntity 8 TOP 100 AcDbPolyline
+    90 3 70 1 38 7 10 0 20 0 10 400 20 0 10 0 20 300 0 ENDSEC 0 EOF"""
+    Path("bare.dxf").write_text("\n".join(tags.split()))
+    tin = gvt.Tin.from_points("bare.dxf", crs=2263)
+    assert tin.vertices[:, 2].tolist() == [7, 7, 7]
+    run("stockpile bare.dxf --polygons bare.dxf")
 
 
 @pytest.mark.parametrize(
@@ -76,6 +116,8 @@ def test_a_stage_table_is_written_with_no_geometry(suffix, read):
 def test_a_stage_table_joins_a_geopackage_and_is_drawn():
     result = run(f"stages {PIT} --levels 9,10 -o rim.gpkg --output-layer stages --plot curve.svg")
     assert "Levels are in US survey feet" in result.stdout
+    assert "when it holds 30,000 cu ft" in result.stdout
+    assert "0.6887" in result.stdout  # acre-feet
     assert "Above 9, water reaches the edge" in result.stderr
     assert gpd.list_layers("rim.gpkg").name.tolist() == ["rim", "stages"]
     assert gpd.read_file("rim.gpkg", layer="stages").volume.tolist() == pytest.approx([3e4, 4e4])

@@ -11,9 +11,11 @@ import shapely
 
 from ....core.arrays.points import Array, as_points
 from ....core.errors import InputError
+from ....core.feedback import warn
 from ....core.surfaces.field import Field
 from ....core.surfaces.locate import locate
 from ...geometry.polygons import repair, rings_from, single_parts
+from ...geometry.rings import join_lines, where_loose
 from ...inputs.layers import Layer
 from ...inputs.study_area import valid_polygons
 from ..drape import with_crossings
@@ -45,37 +47,47 @@ class Outline(NamedTuple):
         return np.asarray(np.hypot(*(self.xyz[self.starts + 1] - self.xyz[self.starts]).T[:2]))
 
 
-def _enclosed(shape: Any) -> Any:
-    """What a row's lines enclose, where a ring inside a ring is a hole. None if one is open."""
-    lines, _ = single_parts(np.array([shapely.force_2d(shape)]), 1)
-    closed = shapely.is_closed(lines)
-    joined = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines[~closed])))
-    lines = np.append(lines[closed], [] if closed.all() else joined)
-    if not len(lines) or not shapely.is_closed(lines).all():
-        return None
-    if (shapely.get_num_coordinates(lines) < 4).any():
-        return None
-    areas = np.array([shapely.Polygon(shapely.get_coordinates(line)) for line in lines])
-    return areas[0] if len(areas) == 1 else reduce(shapely.symmetric_difference, repair(areas))
+class Areas(NamedTuple):
+    """A valid (Multi)Polygon for each row, and whether its lines went to an earlier row's."""
+
+    polygons: Array
+    is_joined: Array
 
 
-def enclosed_areas(terrain: Terrain, layer: Layer) -> Array:
-    """A valid (Multi)Polygon in the surface's plane for each row; empty if it has no geometry."""
+def enclosed(layer: Layer) -> Areas:
+    """Lines stand for what they enclose. In one row, a ring inside a ring is a hole."""
     dimensions, shapes = layer.dimensions(), layer.geometries().copy()
     xy, rows = layer.coordinates()
     as_points(xy, layer.name, rows, layer.labels)
-    for row in np.flatnonzero(dimensions == 1):
-        shapes[row] = _enclosed(shapes[row])
-    is_open = (dimensions == 0) | ((dimensions == 1) & shapely.is_missing(shapes))
-    if is_open.any():
+    lines, rows = single_parts(layer.only(dimensions == 1).geometries(), 1)
+    joined = join_lines(lines)
+    if len(faulty := np.union1d(np.flatnonzero(dimensions == 0), rows[joined.ring < 0])):
         raise InputError(
             f"The {layer.name} must be polygons or closed lines, but there are points or open "
-            f"lines in {layer.name_rows(np.flatnonzero(is_open))}. Close them, or remove them."
+            f"lines in {layer.name_rows(faulty)}.{where_loose(joined)} Close them, or remove them."
         )
-    polygons = valid_polygons(replace(layer, shapes=shapes))
+    shapes[dimensions == 1], owners = None, rows[joined.first]
+    for row in np.unique(owners):
+        rings = shapely.force_2d(joined.rings[owners == row])
+        areas = np.array([shapely.Polygon(ring.coords) for ring in rings])
+        shapes[row] = reduce(
+            shapely.symmetric_difference, repair(areas) if len(areas) > 1 else areas
+        )
+    if len(later := np.unique(rows[owners[joined.ring] != rows])):
+        warn(
+            f"The lines in {layer.name_rows(later)} of the {layer.name} carry on those of earlier "
+            "rows. Each outline is measured in the first of its rows, and the others get nulls."
+        )
+    is_joined = (dimensions == 1) & shapely.is_missing(shapes)
+    return Areas(valid_polygons(replace(layer, shapes=shapes)), is_joined)
+
+
+def enclosed_areas(terrain: Terrain, layer: Layer) -> Areas:
+    """`enclosed`, in the surface's plane."""
+    polygons, is_joined = enclosed(layer)
     for row in np.flatnonzero(~shapely.is_empty(polygons)):
         polygons[row] = terrain.space.shapes_to_plane(polygons[row : row + 1])[0]
-    return polygons
+    return Areas(polygons, is_joined)
 
 
 def lay_outline(field: Field, polygon: Any) -> Outline:

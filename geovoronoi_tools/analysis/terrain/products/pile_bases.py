@@ -2,7 +2,7 @@
 
 Triangles between the toe's own vertices would be simpler, but on a round or square toe they are
 all ties, and on uneven ground a hair's move then changes the volume by whole per cents. So the
-base is a smooth sheet, and its triangles only sample it.
+base is a membrane stretched across the toe, and its triangles only sample it.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from ....core.arrays.points import Array
 from ....core.constructions.methods import delaunay
 from ....core.constructions.noding import split_at_crossings
 from ....core.surfaces.field import Field
-from ....core.surfaces.mean_value import sheet_heights
+from ....core.surfaces.membrane import membrane_heights
 from ....core.surfaces.surface import loose_surface
 from ....core.triangulations.constraints import constrain
 from .outlines import Outline
@@ -92,9 +92,9 @@ def _lattice(polygon: Any) -> tuple[Array, float]:
 
 
 def _filled(polygon: Any, segments: Array, inner: Array) -> tuple[Array, Array]:
-    """Vertices and triangles that fill a polygon, from its segments and (n, 3) points inside."""
+    """Vertices and triangles that fill a polygon, from its segments. Those inside have no z."""
     ends = split_at_crossings(segments).reshape(-1, 3)
-    vertices = np.vstack([ends, inner])
+    vertices = np.vstack([ends, np.column_stack([inner, np.full(len(inner), np.nan)])])
     whole = delaunay(np.ascontiguousarray(vertices[:, :2]))
     if len(whole.triangles) == 0:
         return vertices, whole.triangles
@@ -107,14 +107,15 @@ def _filled(polygon: Any, segments: Array, inner: Array) -> tuple[Array, Array]:
 def pile_base(polygon: Any, toe: Outline, base: str) -> Field:
     """The base under one polygon, some of whose toe is on the surface."""
     plane = fitted_plane(toe, toe.is_on)
-    segments, inner = _offsets(toe, plane), np.empty((0, 3))
+    segments, inner = _offsets(toe, plane), np.empty((0, 2))
     if base == "toe":
-        xy, spacing = _lattice(polygon)
-        inner = np.column_stack([xy, sheet_heights(segments, xy)])
+        inner, spacing = _lattice(polygon)
         segments = _divided(segments, spacing)
     vertices, triangles = _filled(polygon, segments, inner)
     if base == "lowest":
         heights = np.full(len(vertices), np.nanmin(toe.xyz[:, 2]))
     else:
-        heights = plane.at(vertices) + (vertices[:, 2] if base == "toe" else 0)
+        heights = plane.at(vertices)
+    if base == "toe":
+        heights = heights + membrane_heights(vertices, triangles, np.isnan(vertices[:, 2]))
     return Field(loose_surface(np.ascontiguousarray(vertices[:, :2]), triangles), heights)

@@ -28,10 +28,11 @@ _SLIGHT = 1e-6  # of an area, or of a basin's range of heights
 
 
 class Stages(NamedTuple):
-    """The table, and for each basin the level at which water reaches its edge; NaN if unknown."""
+    """The table, and each basin's level and volume when water reaches its edge; NaN if unknown."""
 
     table: Result
     edge_levels: Array
+    edge_volumes: Array
 
 
 class _Basin(NamedTuple):
@@ -92,6 +93,10 @@ def _rows_of(basin: _Basin, levels: Array, z_factor: float) -> Array:
     return np.column_stack([levels, area, z_factor * volume])
 
 
+def _volume_at(basin: _Basin, level: float, z_factor: float) -> float:
+    return float(_rows_of(basin, np.array([level]), z_factor)[0, 2])
+
+
 def _as_result(table: Array, rows: Array | None) -> Result:
     return Result(None, rows, dict(zip(COLUMNS, table.T, strict=True)))
 
@@ -109,7 +114,8 @@ def surface_stages(terrain: Terrain, interval: Any = None, levels: Any = None) -
             f"Above {edge:,.7g}, water reaches the edge of the surface or of a gap in it. Higher "
             "levels count only what is over the surface, as if a wall stood along its edge."
         )
-    return Stages(_as_result(table, None), np.array([edge]))
+    held = _volume_at(basin, edge, terrain.z_factor)
+    return Stages(_as_result(table, None), np.array([edge]), np.array([held]))
 
 
 def polygon_stages(
@@ -117,8 +123,9 @@ def polygon_stages(
 ) -> Stages:
     """For each row. One with no ground in it stays, as one row of nulls."""
     given, field = _given_levels(interval, levels), terrain.field
-    polygons, rim = enclosed_areas(terrain, layer), _rim_vertices(field)
+    (polygons, is_joined), rim = enclosed_areas(terrain, layer), _rim_vertices(field)
     tables, edges = [np.full((1, 3), np.nan)] * len(layer), np.full(len(layer), np.nan)
+    held = np.full(len(layer), np.nan)
     is_short, spills, count = np.zeros(len(layer), bool), np.zeros(len(layer), bool), 0
     with job_of_size(len(field.z) + 20 * len(layer)):
         for row in np.flatnonzero(~shapely.is_empty(polygons)):
@@ -131,13 +138,12 @@ def polygon_stages(
                     raise InputError(
                         f"The table would have more than {MOST_ROWS:,} rows. Use fewer levels."
                     )
-                tables[row], edges[row] = (
-                    _rows_of(basin, own, terrain.z_factor),
-                    basin.edge_among(own),
-                )
+                tables[row] = _rows_of(basin, own, terrain.z_factor)
+                edges[row] = basin.edge_among(own)
+                held[row] = _volume_at(basin, edges[row], terrain.z_factor)
                 is_short[row] = basin.areas.sum() < (1 - _SLIGHT) * polygons[row].area
                 spills[row] = own[-1] > edges[row]
-    if len(rows := np.flatnonzero(np.isnan(edges))):
+    if len(rows := np.flatnonzero(np.isnan(edges) & ~is_joined)):
         warn(f"The {layer.name} hold none of the surface in {layer.name_rows(rows)}: no stages.")
     if len(rows := np.flatnonzero(is_short)):
         warn(
@@ -152,4 +158,4 @@ def polygon_stages(
             "along the edge."
         )
     rows = np.repeat(np.arange(len(layer)), [len(table) for table in tables])
-    return Stages(_as_result(np.vstack([np.empty((0, 3)), *tables]), rows), edges)
+    return Stages(_as_result(np.vstack([np.empty((0, 3)), *tables]), rows), edges, held)

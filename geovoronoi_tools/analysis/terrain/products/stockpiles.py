@@ -22,6 +22,7 @@ from .pile_bases import PILE_BASES, fitted_plane, pile_base
 
 _SLIGHT = 1e-6  # of a length or an area
 _SLIGHT_OVERLAP = 1e-3
+_SAME_HEIGHT = 1e-3  # of a toe's width
 _WORK_OF_A_PILE = 3_000  # in points
 
 _NO_SHAPE = "The {name} enclose nothing in {rows}: no volume."
@@ -43,8 +44,8 @@ _RAISED_HOLE = (
 )
 _OVERLAP = "The {name} overlap in {rows}. Each is measured on its own, so a sum counts some twice."
 _OWN_HEIGHTS = (
-    "The heights of the {name} are not used in {rows}: a toe is laid on the surface. To make them "
-    "count, give the toes as breaklines too."
+    "The heights of the {name} are not used, and differ from the surface's in {rows}: a toe is "
+    "laid on the surface. To make them count, give the toes as breaklines too."
 )
 
 
@@ -83,23 +84,32 @@ def _overlapping(polygons: Array) -> Array:
     return np.union1d(a[much], b[much])
 
 
-def _with_heights(layer: Layer) -> Array:
-    """CAD gives a flat line the height 0."""
-    xyz, rows = shapely.get_coordinates(layer.geometries(), include_z=True, return_index=True)
-    return np.unique(rows[np.nan_to_num(xyz[:, 2]) != 0])
+def _with_other_heights(terrain: Terrain, layer: Layer, given: Layer) -> Array:
+    """The rows whose own heights are not the surface's. CAD gives a flat line the height 0."""
+    rows = []
+    for row, (moved, own) in enumerate(zip(layer.geometries(), given.geometries(), strict=True)):
+        z = shapely.get_coordinates(own, include_z=True)[:, 2]
+        if not np.nan_to_num(z).any():
+            continue
+        xy = terrain.space.to_plane(shapely.get_coordinates(moved))
+        slack = _SAME_HEIGHT * np.ptp(xy, axis=0).max() / terrain.z_factor
+        # Reprojection may add vertices, and then they cannot be compared.
+        if len(xy) != len(z) or (np.abs(terrain.field.at(xy) - z) > slack).any():
+            rows.append(row)
+    return np.array(rows, np.int64)
 
 
 def stockpiles(terrain: Terrain, layer: Layer, given: Layer, base: str = "toe") -> Result:
     """Each row's volumes, summed over its parts. `given` is the layer before any reprojection."""
     require_choice("base", base, PILE_BASES)
-    polygons, field = enclosed_areas(terrain, layer), terrain.field
+    (polygons, is_joined), field = enclosed_areas(terrain, layer), terrain.field
     parts, owner = single_parts(polygons, 2)
     is_empty = np.bincount(owner, minlength=len(layer)) == 0
     values = np.zeros((len(layer), 3))
     values[is_empty, :2] = np.nan
     faulty: dict[str, Any] = {
-        _NO_SHAPE: np.flatnonzero(is_empty),
-        _OWN_HEIGHTS: _with_heights(given),
+        _NO_SHAPE: np.flatnonzero(is_empty & ~is_joined),
+        _OWN_HEIGHTS: _with_other_heights(terrain, layer, given),
         _OVERLAP: _overlapping(polygons),
     }
     with job_of_size(len(field.z) + _WORK_OF_A_PILE * len(parts)):

@@ -18,9 +18,9 @@ from ....core.surfaces.surface import loose_surface
 from ...inputs.layers import Layer
 from ...inputs.lengths import parse_number
 from ...inputs.results import Result
-from ...inputs.study_area import valid_polygons
 from ..cropping import region_in_plane, split_triangles
 from ..terrain import Terrain, on_or_near
+from .outlines import enclosed
 
 
 class Volume(NamedTuple):
@@ -93,7 +93,7 @@ def _loose(points: Array, triangles: Array, z: Array) -> Field:
 
 def by_polygon(terrain: Terrain, gauge: Gauge, layer: Layer) -> Result:
     """The gauge's values for the part of the TIN in each polygon; null if there is no such part."""
-    polygons, field = valid_polygons(layer), terrain.field
+    (polygons, is_joined), field = enclosed(layer), terrain.field
     surface = field.surface
     names = gauge(_loose(surface.points, surface.triangles[:0], field.z))._fields
     values, wanted = np.zeros((len(layer), len(names))), np.zeros(len(layer))
@@ -106,7 +106,8 @@ def by_polygon(terrain: Terrain, gauge: Gauge, layer: Layer) -> Result:
                 values[row] += gauge(_loose(points, triangles, on_or_near(field, points)))
                 wanted[row] = region.polygon.area
     covered = values[:, -1]
-    if len(short := np.flatnonzero((covered < (1 - 1e-6) * wanted) | (covered == 0))):
+    is_short = (covered < (1 - 1e-6) * wanted) | (covered == 0)
+    if len(short := np.flatnonzero(is_short & ~is_joined)):
         warn(
             f"The surface does not cover all of the {layer.name} in {layer.name_rows(short)}: "
             "plan_area says how much was measured."

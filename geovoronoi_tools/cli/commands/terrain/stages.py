@@ -49,7 +49,7 @@ def stages(
                 require_suffix(path, suffixes)
         files.check_outputs([source, polygons, *surface.sources], [target], plot, overwrite)
 
-        ponds = None if polygons is None else surface_input.read_shapes(polygons, notes)
+        ponds = None if polygons is None else surface_input.read_outlines(polygons, notes)
         ground = surface_input.build(source, surface, notes, reporter)
         table = ground.stages(interval, levels=chosen, polygons=ponds, progress=reporter.progress)
         names = None if ponds is None else row_names(ponds)

@@ -49,7 +49,7 @@ def stockpile(
         sources = [source, polygons, *surface.sources]
         files.check_outputs(sources, [target], plot, overwrite, relief=True)
 
-        toes = surface_input.read_shapes(polygons, notes)
+        toes = surface_input.read_outlines(polygons, notes)
         ground = surface_input.build(source, surface, notes, reporter)
         piles = ground.stockpile(toes, base=shared.choice(base), progress=reporter.progress)
         describe_piles(notes, piles, base)

@@ -61,7 +61,7 @@ def volume(
         sources = [source, design, polygons, *surface.sources, *design_options.sources]
         files.check_outputs(sources, [target], plot, overwrite, relief=True)
 
-        plots = None if polygons is None else files.read(polygons, notes)
+        plots = None if polygons is None else surface_input.read_outlines(polygons, notes)
         ground = surface_input.build(source, surface, notes, reporter)
         planned = None
         result: Any  # a tuple of totals, or the rows of the polygons

@@ -46,20 +46,24 @@ def _anchors(sites: NDArray[np.object_]) -> NDArray[np.object_]:
     return anchors
 
 
-def place_labels(frame: MapFrame, xy: NDArray[np.float64], texts: Sequence[str]) -> None:
-    """Put each text beside its position on the map's plane, if there is room."""
+def place_labels(
+    frame: MapFrame, xy: NDArray[np.float64], texts: Sequence[str], *, centered: bool = False
+) -> None:
+    """Put each text beside its position on the map's plane, or `centered`, if there is room."""
     corners = np.transpose([frame.axes.get_xlim(), frame.axes.get_ylim()])
     points_per_coordinate = 72 / frame.coordinates_per_inch
     anchors = (xy - corners[0]) * points_per_coordinate
     page = (corners[1] - corners[0]) * points_per_coordinate
     occupied = np.hstack([anchors - _DOT_RADIUS, anchors + _DOT_RADIUS])
+    directions = np.array([(0, 0), *_DIRECTIONS] if centered else _DIRECTIONS)
+    occupied = occupied[:0] if centered else occupied  # there are no dots to keep clear of
     font = FontProperties(size=_FONT_SIZE)
     for position, anchor, text in zip(xy, anchors, texts, strict=True):
         if not text:
             continue
         half = np.array([_width(text, font) + 1, _FONT_SIZE + 1]) / 2
-        for direction in np.array(_DIRECTIONS):
-            offset = direction * (half + _GAP / np.hypot(*direction))
+        for direction in directions:
+            offset = direction * (half + _GAP / max(1, np.hypot(*direction)))
             low, high = anchor + offset - half, anchor + offset + half
             overlaps = ((low < occupied[:, 2:]) & (high > occupied[:, :2])).all(axis=1)
             if overlaps.any() or (low < 0).any() or (high > page).any():

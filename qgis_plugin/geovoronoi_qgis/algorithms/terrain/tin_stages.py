@@ -11,6 +11,8 @@ from ..base import Algorithm
 if TYPE_CHECKING:
     from ...bridge.job import Job
 
+_MOST_LOGGED = 30
+
 
 class TinStages(Algorithm):
     key = "tinstages"
@@ -49,6 +51,8 @@ class TinStages(Algorithm):
     )
 
     def compute(self, job: Job) -> None:
+        import numpy as np
+
         from ...bridge.terrain.surfaces import build_tin
         from ...library.analysis.inputs.lengths import unit_name
         from ...library.analysis.terrain.products.stages import polygon_stages, surface_stages
@@ -58,12 +62,17 @@ class TinStages(Algorithm):
         tin, ponds = build_tin(job, 0.0, 0.7), job["POLYGONS"]
         with stage(0.7, 1.0):
             if ponds is None:
-                table = surface_stages(tin.terrain, *steps).table
+                table, edges, held = surface_stages(tin.terrain, *steps)
             else:
-                table = polygon_stages(tin.terrain, tin.work.layer(ponds), *steps).table
+                table, edges, held = polygon_stages(tin.terrain, tin.work.layer(ponds), *steps)
                 table.columns = {"polygon": table.rows, **table.columns}
         job.output("OUTPUT", table, tin.work, source=ponds)
         heights = unit_name(tin.frame.height_unit) if tin.frame.height_unit else "unknown"
         job.feedback.pushInfo(
             f"Unit of levels: {heights}. Of volumes: cubic {tin.work.space.unit or 'map unit'}."
         )
+        for row in np.flatnonzero(~np.isnan(edges))[:_MOST_LOGGED]:
+            job.feedback.pushInfo(
+                f"{'The surface' if ponds is None else f'Polygon {row}'} holds {held[row]:,.7g} "
+                f"when water reaches its edge, at {edges[row]:,.7g}."
+            )

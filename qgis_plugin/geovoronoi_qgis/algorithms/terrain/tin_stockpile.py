@@ -24,6 +24,7 @@ class TinStockpile(Algorithm):
 
     Draw a polygon or a closed line on the bare ground round each. It is laid on the surface, and
     any heights of its own are not used. Each part has its own base, and the edge of a hole is toe.
+    Lines that meet end to end are joined, and the first of them gets the figures.
 
     The fields are above and below the base, net, which is above less below, and plan_area, the
     area that was measured. A toe that leaves the surface is reported, and one that is mostly off
@@ -41,7 +42,7 @@ class TinStockpile(Algorithm):
             "BASE",
             "Base",
             "toe",
-            help="A smooth sheet through the toe, a plane fitted to it, or its lowest level.",
+            help="A membrane across the toe, a plane fitted to it, or its lowest level.",
             choices=("toe", "plane", "lowest"),
         ),
         Sink("OUTPUT", "Stockpiles", kind=ANY_TABLE),

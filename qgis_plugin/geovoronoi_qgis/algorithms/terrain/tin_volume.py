@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ...options import ANY_TABLE, POLYGONS, Figure, LayerInput, Number, Sink
+from ...options import ANY_TABLE, LINES, POLYGONS, Figure, LayerInput, Number, Sink
 from .. import shared
 from ..base import Algorithm
 
@@ -33,10 +33,10 @@ class TinVolume(Algorithm):
         *shared.surface_options("DESIGN"),
         LayerInput(
             "POLYGONS",
-            "Polygons to measure in",
+            "Polygons or closed lines to measure in",
             optional=True,
             noun="polygons",
-            kinds=(POLYGONS,),
+            kinds=(POLYGONS, LINES),
             copied_to=("OUTPUT",),
         ),
         Sink("OUTPUT", "Volumes", kind=ANY_TABLE),
