@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
+from ...core.errors import DataWarning
 from . import summary
+from .reporting import in_command_words
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -21,7 +23,7 @@ def describe_choice(
     """How good the choice is, the figures before and after, and the busiest sites."""
     unit = chosen.attrs["length_unit"]
     for line in outcome.sentences(lambda value: summary.length(value, unit), summary.number):
-        notes.add(line)
+        notes.add(in_command_words(DataWarning(line)))
     if len(chosen):
         _list_sites(notes, chosen, label)
 

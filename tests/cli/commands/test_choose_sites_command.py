@@ -9,7 +9,7 @@ from command_line import run
 from geovoronoi_tools.analysis.choosing.outcome import Outcome, Service
 from geovoronoi_tools.core import SiteChoice
 from layers import layer
-from layouts import UTM
+from layouts import UTM, uniform
 
 HOMES = UTM + np.array([(0, 0), (100, 0), (200, 0), (900, 0), (1000, 0)])
 
@@ -96,3 +96,9 @@ def test_the_words_claim_no_more_than_is_proven(objective, bound, verdict, limit
     first, *_, last = Outcome(**fields).sentences("{:g}".format, "{:g}".format)
     assert verdict in first
     assert limit in last
+
+
+def test_a_choice_that_is_not_proven_names_the_option_that_helps():
+    layer(UTM + uniform(200, size=1000)).to_file("many.gpkg")
+    said = run("choose-sites many.gpkg --count 7 --effort 0.003 -o best.gpkg").stdout
+    assert "Raise --effort to narrow the gap." in said

@@ -1,6 +1,6 @@
-"""Roads' fields, and typed times and lengths."""
+"""Roads' fields, and typed times and lengths; and choosing sites."""
 
-from kit import column, layer, refusal, rounded, run
+from kit import column, layer, log_of, refusal, rounded, run, scatter
 
 
 def street():
@@ -18,3 +18,8 @@ def check_breaks_with_a_decimal_comma_are_read_or_refused():
     given = {"INPUT": layer("Point", ["POINT (0 0)"]), "ROADS": street()}
     assert column(run("travelbands", **given, BREAKS="0,5km")["OUTPUT"], "band_to") == [500]
     assert "more than one way" in refusal("travelbands", **given, BREAKS="5,10km")
+
+
+def check_a_choice_that_is_not_proven_names_the_parameter_that_helps():
+    log = log_of("choosesites", INPUT=scatter(200), COUNT=7, EFFORT=0.003)
+    assert "Raise EFFORT to narrow the gap." in log, log
