@@ -76,10 +76,8 @@ def nearest_facility(
     distance = DistanceRule(table.numbers(weight, "weight"), weighting, metric, rotation)
     with listening(progress), collector_paused():
         work = RoadWorkspace(roads, table, points, work_crs=work_crs)
-        layers, limits = (
-            (work.layer(points), work.layer(table)),
-            work.limits(max_distance, max_time),
-        )
+        layers = work.layer(points), work.layer(table)
+        limits = work.limits(max_distance, max_time)
         if work.routing is None:
             refuse_without_roads(max_time=max_time, routes=routes)
             result = analysis.nearest_facility(

@@ -8,6 +8,7 @@ import geopandas as gpd
 
 from ..analysis.cells.demand import DemandOutside
 from ..analysis.zones import balanced, order_k, service_areas
+from ..analysis.zones.zone_rules import ZoneRules
 from ..core.arrays.array_types import Integer
 from ..core.errors import InputError
 from ..core.feedback import Progress, listening
@@ -32,11 +33,9 @@ class _ZoneInputs:
         self.table, area = as_table(sites, "sites"), optional_table(study_area, "study area")
         wanted = optional_table(demand, "demand")
         self.work = work = Workspace(self.table, area, demand=wanted, work_crs=work_crs)
-        self.sites, self.area, self.space = (
-            work.layer(self.table),
-            work.optional_layer(area),
-            work.space,
-        )
+        self.sites = work.layer(self.table)
+        self.area = work.optional_layer(area)
+        self.space = work.space
         weights = (
             demand_weight if wanted is None else wanted.numbers(demand_weight, "demand_weight")
         )
@@ -132,7 +131,7 @@ def order_k_areas(
         job = _ZoneInputs(sites, study_area, demand, demand_weight, demand_outside, work_crs)
         ids = job.table.ids(site_id)
         if kth:
-            rules = service_areas.ZoneRules(rank=cast(int, k))
+            rules = ZoneRules(rank=cast(int, k))
             result = service_areas.service_areas(
                 job.sites, job.area, job.space, rules, **job.demand
             )
@@ -176,7 +175,7 @@ def farthest_areas(
     """
     with listening(progress):
         job = _ZoneInputs(sites, study_area, demand, demand_weight, demand_outside, work_crs)
-        ids, rules = job.table.ids(site_id), service_areas.ZoneRules(farthest=True)
+        ids, rules = job.table.ids(site_id), ZoneRules(farthest=True)
         return job.work.frame(
             service_areas.service_areas(job.sites, job.area, job.space, rules, **job.demand), ids
         )

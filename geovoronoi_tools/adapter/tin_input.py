@@ -22,6 +22,7 @@ from ..io.drawings.reading import read_drawing
 from ..io.elevation.crs_parts import without_stale_codes
 from ..io.elevation.raster_kinds import is_raster
 from ..io.meshes import READABLE_SUFFIXES, MeshData, read_mesh
+from ..io.meshes.mesh_data import loose_faces
 from .tables import Table, as_table
 from .terrain.frames import parse_crs, settled, stated_crs
 from .terrain.inputs import TinInput
@@ -51,10 +52,6 @@ class _Contents(NamedTuple):
     is_dem: bool = False
 
 
-def _loose_faces(corners: Array) -> MeshData:
-    return MeshData(corners, np.arange(len(corners)).reshape(-1, 3))
-
-
 def _read(path: Path, choices: Choices, crs: Any) -> _Contents:
     name, suffix = str(path), path.suffix.lower()
     if suffix in LIDAR_SUFFIXES:
@@ -70,7 +67,7 @@ def _read(path: Path, choices: Choices, crs: Any) -> _Contents:
         own = stated_crs(frame, name, is_needed=crs is None)
         if corners is None:
             return _Contents(shapes, own, frame)
-        return _Contents(corners, own, frame, _loose_faces(corners))
+        return _Contents(corners, own, frame, loose_faces(corners))
     if suffix in READABLE_SUFFIXES:
         choices.allow(name, "surface")
         mesh = read_mesh(path, choices.surface)
@@ -114,7 +111,7 @@ def tin_input(points: Any, z: Any, crs: Any, choices: Choices) -> TinInput:
         values, names = _columns(z, table)
         return TinInput(table, values, names, meaning, None, found.coverage, found.is_dem)
     if mesh is None and (corners := triangles_of(table.layer)) is not None:
-        mesh = _loose_faces(corners)
+        mesh = loose_faces(corners)
     heights = _third_column(data, table)
     return TinInput(table, heights, ["z"], meaning, mesh, found.coverage, found.is_dem)
 

@@ -14,7 +14,7 @@ from ..analysis.models.choice import DistanceRule, Metric
 from ..analysis.models.weighted import Weighting
 from ..analysis.zones import service_areas as analysis
 from ..analysis.zones.territories import Islands
-from ..analysis.zones.zone_rules import SiteDuplicates
+from ..analysis.zones.zone_rules import SiteDuplicates, ZoneRules
 from ..core.arrays.array_types import Number
 from ..core.constructions.methods import Construction
 from ..core.feedback import Progress, listening, stage
@@ -118,7 +118,7 @@ def service_areas(
     ids = table.ids(site_id)
     with listening(progress):
         work = RoadWorkspace(roads, table, area, demand=wanted, work_crs=work_crs)
-        rules = analysis.ZoneRules(
+        rules = ZoneRules(
             districts=districts,
             islands=islands,
             distance=_distance(table, work, weight, weighting, metric, rotation, tolerance),
@@ -197,7 +197,7 @@ def uncovered_land(
     table, area = as_table(sites, "sites"), optional_table(study_area, "study area")
     with listening(progress):
         work = RoadWorkspace(roads, table, area, work_crs=work_crs)
-        rules = analysis.ZoneRules(
+        rules = ZoneRules(
             districts=districts,
             islands=islands,
             distance=_distance(table, work, weight, weighting, metric, rotation, tolerance),

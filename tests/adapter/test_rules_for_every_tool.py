@@ -75,6 +75,12 @@ def test_the_study_area_and_demand_are_not_changed():
     assert not shapely.is_prepared(shapes(area)).any()
 
 
+def test_centerlines_leave_their_polygons_unprepared():
+    strip = box(0, 0, 100, 10)
+    gvt.centerlines(layer([strip]))
+    assert not shapely.is_prepared(strip)
+
+
 @every_tool
 def test_missing_and_empty_geometries_give_one_warning_that_names_them(tool):
     points = layer([None, *XY, shapely.Point()], index=["lost", *"abcdef", "void"])

@@ -12,7 +12,7 @@ from ...core.arrays.points import Array
 from ...core.errors import InputError, option, require_choice
 from ...core.feedback import warn
 from ..inputs.layers import Layer
-from ..inputs.study_area import Region, valid_polygons
+from ..inputs.study_area import box_round, valid_polygons
 from ..inputs.typed_numbers import readable
 from ..spaces.space import Space
 from .overlaps import overlaps
@@ -41,6 +41,17 @@ class Demand(NamedTuple):
     counts_outside: bool = False
 
 
+def points_or_polygons(layer: Layer) -> Array:
+    """The dimension of each row, none of which may be a line."""
+    dimensions = layer.dimensions()
+    if len(lines := np.flatnonzero(dimensions == 1)):
+        raise InputError(
+            f"The {layer.name} must be points or polygons, but there are lines in "
+            f"{layer.name_rows(lines)}. Use points along them."
+        )
+    return dimensions
+
+
 def read_demand(layer: Layer, weight: Any) -> Demand:
     """Check a layer of points or polygons. A multipoint's weight is split among its points."""
     weights = (
@@ -49,12 +60,7 @@ def read_demand(layer: Layer, weight: Any) -> Demand:
     if len(blank := np.flatnonzero(np.isnan(weights))):
         warn(f"{option('demand_weight')} is missing in {layer.name_rows(blank)}: counted as 0.")
         weights[blank] = 0.0
-    dimensions = layer.dimensions()
-    if len(lines := np.flatnonzero(dimensions == 1)):
-        raise InputError(
-            f"The {layer.name} must be points or polygons, but there are lines in "
-            f"{layer.name_rows(lines)}. Use points along them."
-        )
+    dimensions = points_or_polygons(layer)
     polygon_rows, polygons, rest = np.flatnonzero(dimensions == 2), np.empty(0, object), layer
     if len(polygon_rows):
         polygons = valid_polygons(layer.only(dimensions == 2))[polygon_rows]
@@ -79,7 +85,7 @@ def zones_holding(xy: Array, zones: Array, space: Space) -> Array:
     """The zone that each point is in, or -1. One on a border goes to the first."""
     holder = np.full(len(xy), -1)
     if len(xy) and not shapely.is_empty(zones).all():
-        places = space.beside(xy, Region(shapely.box(*shapely.total_bounds(zones))))
+        places = space.beside(xy, box_round(zones))
         zone, point = shapely.STRtree(shapely.points(places)).query(zones, "intersects")
         point, first = np.unique(point, return_index=True)
         holder[point] = zone[first]

@@ -16,7 +16,7 @@ import shapely
 
 from ...core.arrays.pair_keys import pack_pairs, unpack_pairs
 from ...core.arrays.points import Array, Box
-from ...core.arrays.ring_sets import Rings
+from ...core.arrays.ring_sets import Rings, triangle_rings
 from ...core.constructions.methods import convex_hull
 from ...core.constructions.sphere import Arcs, SphereMesh, axes_facing, dots, unit
 from ...core.constructions.sphere_reach import within_reach
@@ -212,10 +212,9 @@ def globe_triangles(xy: Array, space: GroundSpace, method: str) -> tuple[Array, 
     vectors = space.graticule.to_sphere(xy)
     with stage(0.0, 0.3):
         triangles, representative = _triangles(SphereMesh(vectors, method))
-    corners, count = triangles[:, [0, 1, 2, 0]].ravel(), len(triangles)
-    rings = Rings(vectors[corners], 4 * np.arange(count + 1), np.arange(count))
+    rings, exact = triangle_rings(vectors, triangles), triangle_rings(xy, triangles).coords
     way_back = way_from_sphere(space, cap_of(vectors).radius)
-    return way_back.polygons(rings, rings.owner, count, xy[corners]), triangles, representative
+    return way_back.polygons(rings, rings.owner, len(triangles), exact), triangles, representative
 
 
 def globe_graph(xy: Array, space: GroundSpace, kind: str) -> tuple[Array, Array]:
@@ -248,10 +247,8 @@ def globe_lines(xy: Array, edges: Array, space: GroundSpace) -> Array:
     exact = np.stack(
         [xy[edges[:, 0]], space.graticule.from_sphere(middles), xy[edges[:, 1]]], axis=1
     )[kept]
-    offsets, way_back = (
-        np.append(0, np.cumsum(2 + is_long)),
-        way_from_sphere(space, cap_of(vectors).radius),
-    )
+    offsets = np.append(0, np.cumsum(2 + is_long))
+    way_back = way_from_sphere(space, cap_of(vectors).radius)
     return way_back.lines(path, offsets, np.arange(len(edges)), len(edges), exact)
 
 

@@ -17,7 +17,14 @@ from ...core.feedback import stage
 from ...core.jit import COMPILE_FROM
 from ...core.overlay.ring_validity import star_shaped
 from ...core.runtime.threads import in_background
-from ..geometry.polygons import dissolve, merge, polygons_from, repair, rings_from, single_parts
+from ..geometry.polygons import (
+    dissolve,
+    merge,
+    polygons_from,
+    repair_in_place,
+    rings_from,
+    single_parts,
+)
 from ..inputs.study_area import Region, frame_around
 from ..spaces.ground import GroundSpace
 from ..spaces.space import Space
@@ -180,8 +187,7 @@ def out_of_reach(xy: Array, region: Region, space: Space, reach: float) -> Array
     """The parts of the region that no position reaches, with the same vertices as the zones."""
     uncut = uncut_cells(xy, region, space, reach)
     cells = polygons_from(uncut.rings, len(xy if uncut.source is None else uncut.source))
-    invalid = ~shapely.is_valid(cells)
-    cells[invalid] = repair(cells[invalid])
+    repair_in_place(cells)
     reached = dissolve(cells)
     frame = frame_around(region.bounds, region.bounds if reached.is_empty else reached.bounds)
     beyond = shapely.difference(shapely.box(*frame), reached)

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ...core.arrays.points import Array, ranges
-from ..geometry.polygons import single_parts
+from ..geometry.polygons import prepared_copies, single_parts
 from ..spaces.space import Space
 from .demand import NOTICEABLE_LOSS, Demand, overlap_areas, zones_holding
 
@@ -25,14 +25,11 @@ def _even_points(polygons: Array, counts: Array, space: Space) -> tuple[Array, A
     areas, (low, high) = space.areas(parts), np.hsplit(shapely.bounds(parts), 2)
     size = high - low
     wanted = counts[owner] * shapely.area(parts) / shapely.area(polygons)[owner]
-    tries = (wanted * np.minimum(size.prod(axis=1) / shapely.area(parts), _EMPTIEST_BOX)).astype(
-        int
-    )
+    emptiness = np.minimum(size.prod(axis=1) / shapely.area(parts), _EMPTIEST_BOX)
+    tries = (wanted * emptiness).astype(int)
     part, step = np.arange(len(parts)).repeat(tries), ranges(np.zeros_like(tries), tries) + 0.5
     xy = low[part] + size[part] * np.column_stack([step / tries[part], step * _GOLDEN % 1])
-    prepared = shapely.reverse(parts)  # a copy, so that the user's is left as it is
-    shapely.prepare(prepared)
-    inside = shapely.contains_xy(prepared[part], *xy.T)
+    inside = shapely.contains_xy(prepared_copies(parts)[part], *xy.T)
     xy, part = xy[inside], part[inside]
     scale = np.ones(len(part))
     if not space.is_flat and len(part):

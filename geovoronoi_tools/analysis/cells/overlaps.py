@@ -10,8 +10,8 @@ import shapely
 from ...core.arrays.points import Array
 from ...core.feedback import report
 from ...core.runtime.threads import map_with_progress
-from ..geometry.polygons import single_parts
-from ..inputs.study_area import Region
+from ..geometry.polygons import prepared_copies, single_parts
+from ..inputs.study_area import box_round
 from ..spaces.space import Space
 
 _CHUNK = 2_000
@@ -51,7 +51,7 @@ def overlaps(polygons: Array, zones: Array, space: Space) -> tuple[Array, Array,
     """Pieces of the land that a polygon and a zone share: the polygon, the zone and the piece."""
     if shapely.is_empty(zones).all():
         return np.empty(0, np.intp), np.empty(0, np.intp), zones[:0]
-    polygons = space.polygons_beside(polygons, Region(shapely.box(*shapely.total_bounds(zones))))
+    polygons = space.polygons_beside(polygons, box_round(zones))
     zones, zone_of = _cut_small(zones, polygons)
     polygons, polygon_of = _cut_small(polygons, zones)
     polygon, zone = shapely.STRtree(zones).query(polygons, "intersects")
@@ -64,8 +64,7 @@ def overlaps(polygons: Array, zones: Array, space: Space) -> tuple[Array, Array,
         boxes = shapely.bounds(outers)[outer] - shapely.bounds(inners)[inner]
         pairs = np.flatnonzero((boxes * [1, 1, -1, -1] <= 0).all(axis=1))
         used, which = np.unique(outer[pairs], return_inverse=True)
-        prepared = shapely.reverse(outers[used])  # a copy, so that the user's is left as it is
-        shapely.prepare(prepared)
+        prepared = prepared_copies(outers[used])
         pairs = pairs[shapely.covers(prepared[which], inners[inner[pairs]])]
         shared[pairs] = inners[inner[pairs]]
 

@@ -12,7 +12,7 @@ from ...core.constructions.duplicates import holders_within
 from ...core.errors import InputError, option
 from ...core.feedback import stage, warn
 from ...core.jit import job_of_size
-from ..geometry.polygons import single_parts
+from ..geometry.polygons import prepared_copies, single_parts
 from ..geometry.shared_vertices import share_touching_vertices
 from ..inputs.layers import Layer
 from ..inputs.lengths import parse_number
@@ -57,8 +57,7 @@ def _line_of(
 
 def _tips_on_outline(ends: Array, polygons: Array, rows: Array, space: Space) -> Array:
     """Where pieces meet the outline as the layer has it, which the plane's only approximates."""
-    polygons = shapely.reverse(space.polygons_beside(polygons, Region(shapely.box(0, 0, 1, 1))))
-    shapely.prepare(polygons)
+    polygons = prepared_copies(space.polygons_beside(polygons, Region(shapely.box(0, 0, 1, 1))))
 
     def at(along: Array) -> Array:
         return np.asarray(ends[:, 0] + along[:, None] * (ends[:, 1] - ends[:, 0]))

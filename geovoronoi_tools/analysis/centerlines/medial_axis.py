@@ -16,7 +16,7 @@ from ...core.surfaces.trimming import left_of_segments
 from ...core.triangulations.constraints import constrain
 from ...core.triangulations.flips import ALONG, FREE
 from ...core.triangulations.triangulation import following
-from ..geometry.polygons import rings_from
+from ..geometry.polygons import prepared_copies, rings_from
 from ..geometry.sampling import sample_edges
 from .skeleton import Skeleton
 
@@ -37,7 +37,7 @@ def medial_axis(polygon: Any, shortest: float) -> tuple[Skeleton, bool]:
     starts = rings.edges(np.arange(len(rings.owner)))
     a, b = rings.coords[starts], rings.coords[starts + 1]
     shore = shapely.STRtree(shapely.linestrings(np.stack([a, b], axis=1)))
-    shapely.prepare(polygon)
+    polygon = prepared_copies(polygon)
     budget, noise = _SPARE_SAMPLES + _SAMPLES_A_VERTEX * len(a), rounding_at(a)
     for _ in range(_MOST_ROUNDS):
         report(0.0)

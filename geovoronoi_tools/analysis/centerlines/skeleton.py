@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from ...core.arrays.points import Array, ranges, rounding_at
+from ..geometry.polygons import edge_lines
 
 Neighbors = list[list[tuple[int, float]]]
 
@@ -119,8 +120,7 @@ def extended(skeleton: Skeleton, polygon: Any) -> Skeleton:
     if len(ends) == 0:
         return skeleton
     headings /= np.hypot(*headings.T)[:, None]
-    corners, ring = shapely.get_coordinates(shapely.get_rings(polygon), return_index=True)
-    edges = shapely.linestrings(np.stack([corners[:-1], corners[1:]], axis=1)[np.diff(ring) == 0])
+    corners, edges = shapely.get_coordinates(polygon), edge_lines(polygon)
     starts, room = skeleton.xy[ends], np.full(len(ends), np.inf)
     span = np.hypot(*np.ptp(corners, axis=0))
     rays = shapely.linestrings(np.stack([starts, starts + span * headings], axis=1))

@@ -11,7 +11,7 @@ import shapely
 from ...core.arrays.points import LARGEST, Array
 from ...core.errors import InputError, option
 from ...core.feedback import stage, warn
-from ..cells.demand import read_demand
+from ..cells.demand import points_or_polygons, read_demand
 from ..inputs.layers import Layer, Points
 from ..inputs.study_area import valid_polygons
 from ..spaces.ground import GroundSpace
@@ -39,13 +39,7 @@ def _centers(polygons: Array, space: Space) -> Array:
 
 def as_point_layer(layer: Layer, space: Space) -> Layer:
     """Each polygon as its centre."""
-    dimensions = layer.dimensions()
-    if len(lines := np.flatnonzero(dimensions == 1)):
-        raise InputError(
-            f"The {layer.name} must be points or polygons, but there are lines in "
-            f"{layer.name_rows(lines)}. Use points along them."
-        )
-    is_polygon = dimensions == 2
+    is_polygon = points_or_polygons(layer) == 2
     if not is_polygon.any():
         return layer
     polygons, shapes = valid_polygons(layer.only(is_polygon)), layer.only(~is_polygon).shapes

@@ -17,7 +17,15 @@ from ...core.arrays.points import Array, Box, in_blocks, offsets_of
 from ...core.arrays.ring_sets import Rings
 from ...core.errors import InputError, option
 from ...core.feedback import stage, warn
-from .polygons import gather, merge, polygons_from, repair, rings_from, single_parts
+from .polygons import (
+    gather,
+    merge,
+    polygons_from,
+    repair,
+    repair_in_place,
+    rings_from,
+    single_parts,
+)
 from .wrapping import Wrap, flatten_polygon, is_inside_out, torn_paths, turned_copies
 
 Transform = Callable[[Array], Array]
@@ -166,8 +174,7 @@ class Bend:
         with stage(0.0, 0.0):
             rings, source = self.rings(rings, len(owner), exact)
             moved = polygons_from(rings, len(source))
-        invalid = ~shapely.is_valid(moved)
-        moved[invalid] = repair(moved[invalid])
+        repair_in_place(moved)
         if self.wrap is not None:
             moved[len(owner) :] = repair(
                 shapely.intersection(moved[len(owner) :], self.wrap.window())

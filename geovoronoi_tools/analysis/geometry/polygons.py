@@ -102,6 +102,20 @@ def single_parts(geometries: Array, dimension: int) -> tuple[Array, Array]:
     return parts[kept], index[kept]
 
 
+def prepared_copies(shapes: Any) -> Any:
+    """For many tests of each. Preparing the shapes themselves would change the user's geometry."""
+    copies = shapely.reverse(shapes)
+    shapely.prepare(copies)
+    return copies
+
+
+def edge_lines(polygons: Any) -> Array:
+    """Each edge of some single polygons as a line."""
+    corners, ring = shapely.get_coordinates(shapely.get_rings(polygons), return_index=True)
+    ends = np.stack([corners[:-1], corners[1:]], axis=1)
+    return np.asarray(shapely.linestrings(ends[np.diff(ring) == 0]))
+
+
 def gather(
     parts: Array, owner: Array, count: int, make_multi: Any = shapely.multipolygons
 ) -> Array:
@@ -155,6 +169,12 @@ def repair(polygons: Array) -> Array:
         valid[row] = _inside_an_odd_number(shapely.get_rings(parts[row]))
     pieces, part = single_parts(valid, 2)
     return merge(pieces, owner[part], len(polygons))
+
+
+def repair_in_place(polygons: Array) -> None:
+    """`repair` those that are invalid."""
+    invalid = ~shapely.is_valid(polygons)
+    polygons[invalid] = repair(polygons[invalid])
 
 
 def _inside_an_odd_number(rings: Array) -> Any:

@@ -10,7 +10,7 @@ import shapely
 from ...core.arrays.points import Array, ranges
 from ...core.constructions.duplicates import holders_within
 from .densify import Transform
-from .polygons import gather, merge, repair, single_parts
+from .polygons import gather, merge, repair_in_place, single_parts
 from .wrapping import Wrap
 
 HAIR = 3e-9  # of a turn: 12 cm on the Earth
@@ -58,8 +58,7 @@ def _matched(
     xy = np.insert(xy, at + 1, place(xy[at], marks[passed]), axis=0)
     rings = shapely.linearrings(xy, indices=np.insert(ring, at + 1, ring[at]))
     rebuilt = gather(shapely.polygons(rings, indices=part), owner, len(rows))[touched]
-    invalid = ~shapely.is_valid(rebuilt)
-    rebuilt[invalid] = repair(rebuilt[invalid])
+    repair_in_place(rebuilt)
     matched = shapes.copy()
     matched[rows[touched]] = rebuilt
     return matched

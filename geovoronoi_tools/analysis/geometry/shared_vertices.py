@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ...core.arrays.points import Array, rounding_at
-from .polygons import gather, repair, single_parts
+from .polygons import gather, repair_in_place, single_parts
 
 
 def _as_points(positions: Array) -> Array:
@@ -62,10 +62,8 @@ def snap_rings(rings: Array, *, shared_edges: bool) -> Array | None:
     edges, added = _touches(positions, edges, np.unique(positions[ends]), tolerance)
     if len(added) == 0 and (positions == original).all():
         return None
-    positions, ring = (
-        np.insert(positions, edges + 1, added),
-        np.insert(ring, edges + 1, ring[edges]),
-    )
+    positions = np.insert(positions, edges + 1, added)
+    ring = np.insert(ring, edges + 1, ring[edges])
     return np.asarray(shapely.linearrings(positions.real, positions.imag, indices=ring))
 
 
@@ -77,6 +75,5 @@ def share_touching_vertices(polygons: Array) -> Array:
     if snapped is None:
         return polygons
     shared = gather(shapely.polygons(snapped, indices=part), owner, len(polygons))
-    invalid = ~shapely.is_valid(shared)
-    shared[invalid] = repair(shared[invalid])
+    repair_in_place(shared)
     return shared

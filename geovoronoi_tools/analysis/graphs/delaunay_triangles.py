@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ...core.arrays.points import Array, bounds, rounding_at
-from ...core.arrays.ring_sets import Rings
+from ...core.arrays.ring_sets import triangle_rings
 from ...core.constructions.methods import triangulate
 from ...core.feedback import stage, warn
 from ..cells.globe import globe_triangles
@@ -22,9 +22,7 @@ _TORN = 0.05  # of a triangle's size: how far its middle may be from that of its
 
 def triangle_polygons(vertices: Array, triangles: Array) -> Array:
     """A polygon for each row of three vertex numbers. Vertices may have a height."""
-    count = len(triangles)
-    coords = vertices.take(triangles[:, [0, 1, 2, 0]].ravel(), axis=0)
-    return polygons_from(Rings(coords, 4 * np.arange(count + 1), np.arange(count)), count)
+    return polygons_from(triangle_rings(vertices, triangles), len(triangles))
 
 
 def raised_triangles(flat: Array, z: Array, triangles: Array, space: Space) -> Array:
@@ -56,14 +54,11 @@ def _planar_triangles(xy: Array, space: Space, method: str) -> tuple[Array, Arra
     triangles = triangulation.triangles
     with stage(0.3, 1.0, "Building polygons"):
         if way_back is None:
-            return triangle_polygons(xy, triangles), triangles, triangulation.representative
-        corners, count = triangles[:, [0, 1, 2, 0]].ravel(), len(triangles)
-        rings = Rings(flat[corners], 4 * np.arange(count + 1), np.arange(count))
-        return (
-            way_back.polygons(rings, rings.owner, count, xy[corners]),
-            triangles,
-            triangulation.representative,
-        )
+            polygons = triangle_polygons(xy, triangles)
+        else:
+            rings, exact = triangle_rings(flat, triangles), triangle_rings(xy, triangles).coords
+            polygons = way_back.polygons(rings, rings.owner, len(triangles), exact)
+    return polygons, triangles, triangulation.representative
 
 
 def delaunay_triangles(points: Layer, space: Space, method: str = "incremental") -> Result:

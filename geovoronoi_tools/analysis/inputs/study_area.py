@@ -153,6 +153,10 @@ def whole_region(layer: Layer) -> MergedRegion:
     return MergedRegion(area_features(layer))
 
 
+def box_round(shapes: Any) -> Region:
+    return Region(shapely.box(*shapely.total_bounds(shapes)))
+
+
 def frame_around(*boxes: Box, margin: float = 0.0) -> Box:
     """A box that holds all these well inside it, so that nothing is cut along its sides."""
     x0, y0, x1, y1 = bounds(np.reshape(boxes, (-1, 2)))

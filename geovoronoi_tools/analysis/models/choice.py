@@ -52,7 +52,9 @@ class DistanceRule:
 def _checked_weights(sites: Layer, rows: Array, distance: DistanceRule) -> Array:
     weights = sites.numbers(distance.weight, option("weight"))[rows]
     if len(blank := np.unique(rows[np.isnan(weights)])):
-        raise InputError(f"weight is missing in {sites.name_rows(blank)}. Give every site one.")
+        raise InputError(
+            f"{option('weight')} is missing in {sites.name_rows(blank)}. Give every site one."
+        )
     if distance.weighting == "multiplicative":
         if len(wrong := np.unique(rows[weights <= 0])):
             raise InputError(
@@ -74,7 +76,8 @@ def read_sites(
     p, rotation = distance.p, parse_number(distance.rotation, "rotation")
     if distance.weight is None and distance.weighting != "multiplicative":
         warn(
-            f"weighting is {distance.weighting!r}, but there is no weight, so all sites are equal."
+            f"{option('weighting')} is {distance.weighting!r}, but there is no {option('weight')}, "
+            "so all sites are equal."
         )
     if rotation and p == 2:
         warn(f"{option('rotation')} has no effect on straight-line distances. Choose a metric.")

@@ -13,7 +13,7 @@ from ...core.errors import InputError
 from ...core.feedback import warn
 from ...core.metrics.features import Features
 from ...core.metrics.sampled_features import feature_outlines
-from ..geometry.polygons import gather, repair, rings_from, single_parts
+from ..geometry.polygons import gather, prepared_copies, repair, rings_from, single_parts
 from ..inputs.layers import Layer
 from ..inputs.study_area import valid_polygons
 from ..spaces.space import ProjectedSpace, Space
@@ -128,8 +128,7 @@ class FeatureSites(Model):
         is_larger = (sizes[a] > sizes[b]) | (sizes[a] == sizes[b]) & (a < b)
         a, b, is_near = a[is_larger], b[is_larger], np.zeros(len(sites), bool)
         larger = np.unique(a)
-        prepared = shapely.reverse(shapes[larger])  # a copy, so that the user's is left as it is
-        shapely.prepare(prepared)
+        prepared = prepared_copies(shapes[larger])
         close = shapely.dwithin(prepared[np.searchsorted(larger, a)], shapes[b], gap)
         is_near[a[close]] = is_near[b[close]] = True
         return is_near

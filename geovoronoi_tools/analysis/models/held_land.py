@@ -7,7 +7,7 @@ import shapely
 
 from ...core.arrays.points import Array, rounding_at
 from ..cells.renoding import renode
-from ..geometry.polygons import gather, merge, single_parts
+from ..geometry.polygons import edge_lines, gather, merge, single_parts
 from ..inputs.study_area import Region
 from ..spaces.space import ProjectedSpace, Space
 
@@ -45,10 +45,7 @@ def _without_stray_vertices(zones: Array, held: Array, region: Region) -> Array:
     )
     is_given = np.isin(places, _positions(np.append(held, region.parts)))
     loose = np.flatnonzero((np.bincount(here) == 2) & ~is_given)
-    corners, outline = shapely.get_coordinates(shapely.get_rings(held), return_index=True)
-    walls = shapely.linestrings(
-        np.stack([corners[:-1], corners[1:]], axis=1)[np.diff(outline) == 0]
-    )
+    walls = edge_lines(held)
     points, noise = shapely.points(places.real, places.imag), rounding_at(coords)
     on, wall = shapely.STRtree(walls).query(points[loose], "dwithin", noise)
     first = np.searchsorted(here, loose[on])

@@ -12,7 +12,7 @@ from ...core.arrays.hilbert import spatial_order
 from ...core.arrays.points import Array, Box
 from ...core.arrays.ring_sets import Rings
 from ...core.diagrams.reach import unit_circle
-from ...core.errors import InputError
+from ...core.errors import InputError, option
 from ...core.feedback import stage
 from ...core.overlay.ring_validity import star_shaped
 from ...core.triangulations.triangulation import first_at_position
@@ -24,6 +24,7 @@ from ..geometry.polygons import (
     merge,
     polygons_from,
     repair,
+    repair_in_place,
     rings_from,
     single_parts,
 )
@@ -82,7 +83,8 @@ class Model(ABC):
             return min(_OF_SPACING * math.sqrt(width * height / count), _OF_EXTENT * extent)
         if self.tolerance < _FINEST * extent:
             raise InputError(
-                f"tolerance must be at least {_FINEST * extent:.3g} for an area this large."
+                f"{option('tolerance')} must be at least {_FINEST * extent:.3g} for an area "
+                "this large."
             )
         return self.tolerance
 
@@ -132,8 +134,7 @@ def _clip_parts(parts: Array, region: Region) -> tuple[Array, Array]:
 def reachable_cells(model: Model, sites: Array, frame: Box, reach: float) -> Array:
     drawn = model.cells(sites, frame)
     cells = polygons_of(drawn, len(sites)) if isinstance(drawn, Rings) else drawn
-    invalid = ~shapely.is_valid(cells)
-    cells[invalid] = repair(cells[invalid])
+    repair_in_place(cells)
     parts, owner = single_parts(shapely.intersection(cells, model.within_reach(sites, reach)), 2)
     return share_touching_vertices(merge(parts, owner, len(cells)))
 

@@ -129,8 +129,8 @@ def _curved_cells(
                 )
             return merge(faces[owner < count], owner[owner < count], count)
     raise InputError(
-        "The sites so nearly tie that their borders cannot be drawn. Raise tolerance; or, in place "
-        "of a Minkowski p that is large or near 1, choose chebyshev or manhattan."
+        f"The sites so nearly tie that their borders cannot be drawn. Raise {option('tolerance')}; "
+        "or, in place of a Minkowski p that is large or near 1, choose chebyshev or manhattan."
     )
 
 
@@ -177,11 +177,9 @@ class Weighted(_Searched):
 
     def owners(self, sites: Array, xy: Array) -> tuple[Array, Array]:
         rivals = copy.copy(self)
-        rivals.xy, rivals.flat, rivals.weights = (
-            self.xy[sites],
-            self.flat[sites],
-            self.weights[sites],
-        )
+        rivals.xy = self.xy[sites]
+        rivals.flat = self.flat[sites]
+        rivals.weights = self.weights[sites]
         found, away = rivals.nearest(xy, 1, np.arange(len(sites)))
         return sites[found[:, 0]], away[:, 0]
 

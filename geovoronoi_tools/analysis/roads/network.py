@@ -148,7 +148,7 @@ def _is_cut(segments: Segments, space: Space) -> bool:
     if edge is None or projection is None:
         return False
     loose = segments.xy[np.flatnonzero(np.bincount(segments.ends.ravel()) == 1)]
-    degrees = edge.into_window(np.nan_to_num(projection.degrees_to_edge(loose), posinf=0))
+    degrees = projection.degrees_between_sides(loose)
     return bool(np.count_nonzero(side_of(degrees[:, 0], edge)) >= 2)
 
 

@@ -13,8 +13,7 @@ from ...core.arrays.points import Array
 from ...core.errors import InputError, option
 from ...core.feedback import stage, warn
 from ...core.networks.graph import NONE, number_pairs
-from ...core.networks.pair_costs import Pairs, pair_costs
-from ...core.networks.search import Labels, nearest_sources
+from ...core.networks.search import nearest_sources
 from ..inputs.layers import Layer, Points
 from ..models.choice import DistanceRule
 from ..spaces.ellipsoid import Ellipsoid
@@ -226,15 +225,11 @@ class Routing:
         segments, nodes = split(self.network.segments, segment, along)
         return segments, np.split(nodes, np.cumsum([len(group.leg) for group in groups])[:-1])
 
-    def search(self, sites: Places, targets: Places) -> tuple[Segments, Labels, Array]:
-        """The nearest site of every node, and the targets' nodes. All must be on the network."""
-        segments, (sources, nodes) = self.with_nodes(sites, targets)
-        return segments, nearest_sources(segments.graph(self.by_time), sources), nodes
-
     def nearest(self, sites: Places, demand: Places) -> tuple[Array, Array, Array]:
         """Each demand place's nearest site or -1, and the graph's `cost` and `extra` to it."""
         starts, ends = (np.flatnonzero(places.segment != NONE) for places in (sites, demand))
-        _, labels, nodes = self.search(sites.take(starts), demand.take(ends))
+        segments, (sources, nodes) = self.with_nodes(sites.take(starts), demand.take(ends))
+        labels = nearest_sources(segments.graph(self.by_time), sources)
         count = len(demand.leg)
         site, cost, extra = np.full(count, NONE), np.full(count, np.inf), np.full(count, np.inf)
         site[ends] = np.append(starts, NONE)[labels.source[nodes, 0]]
@@ -245,15 +240,6 @@ class Routing:
         """Each demand place's nearest site and its cost; -1 and infinity if none reaches it."""
         site, cost, _ = self.nearest(sites, demand)
         return site, cost * self.cost_scale
-
-    def pair_costs(self, sites: Places, demand: Places, limit: float = math.inf) -> Pairs:
-        """Every site (`source`) and demand place (`target`) within a limit of cost."""
-        starts, ends = (np.flatnonzero(places.segment != NONE) for places in (sites, demand))
-        segments, nodes = self.with_nodes(sites.take(starts), demand.take(ends))
-        limit = self.cost_limits(Limits(limit, limit))[0]
-        source, target, cost = pair_costs(segments.graph(self.by_time), nodes[0], nodes[1], limit)
-        starts, ends = starts.astype(np.int32), ends.astype(np.int32)
-        return Pairs(starts[source], ends[target], cost * self.cost_scale)
 
 
 def stay_in_own_crs(roads: System, job: System, has_work_crs: bool) -> bool:

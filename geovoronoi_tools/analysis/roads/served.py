@@ -24,9 +24,8 @@ def check_served_roads(has_roads: bool, districts: bool, islands: str) -> None:
     if districts or islands == "own":
         other = option("districts") if districts else option("islands", "own")
         raise InputError(
-            f"{option('served_roads')} gives each road to the nearest of all sites, "
-            "which would not "
-            f"match zones made with {other}. Leave out one of the two."
+            f"{option('served_roads')} gives each road to the nearest of all sites, which would "
+            f"not match zones made with {other}. Leave out one of the two."
         )
 
 

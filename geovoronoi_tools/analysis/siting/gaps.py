@@ -90,7 +90,7 @@ def _buildable(area: Region, exclude: Layer | None, space: Space) -> Region:
     if left.is_empty:
         raise InputError(
             f"The {exclude.name} cover all of the study area, so there is nowhere to build. "
-            "Check exclude."
+            f"Check {option('exclude')}."
         )
     return Region(left) if area.has_area else Track(left)
 

@@ -181,10 +181,8 @@ class Search:
             best = int(leaders[np.argmax(self.pool.radius[leaders])])
             if fresh[best]:
                 return best
-            self.scores[best], fresh[best] = (
-                market.taken_by(self.pool.xy[best], self.network.picks),
-                True,
-            )
+            self.scores[best] = market.taken_by(self.pool.xy[best], self.network.picks)
+            fresh[best] = True
 
     def _become_site(self, xy: Array, widest: float) -> None:
         """Only the new site's own cell brings new candidates, none farther than the widest gap."""

@@ -20,7 +20,7 @@ from ..geometry.seams import HAIR, joined_across, side_of
 from ..geometry.wrapping import Wrap
 from ..inputs.layers import Layer
 from ..inputs.study_area import Region
-from .routes import Route, grid_over
+from .routes import Route, points_over
 from .space import ProjectedSpace, Space, diagonal
 from .systems import ROUND_TRIP, System
 
@@ -63,11 +63,11 @@ def _welded(xy: Array, system: System, *, across_map: bool) -> Array:
         return xy
     welded = xy
     if edge is not None and across_map:
-        degrees = edge.into_window(np.nan_to_num(projection.degrees_to_edge(xy), posinf=0))
+        degrees = projection.degrees_between_sides(xy)
         if len(on := np.flatnonzero(side_of(degrees[:, 0], edge))):
             welded = xy.copy()
             welded[on] = xy[on[holders_within(degrees[on] * [0, 1], 360 * HAIR)]]
-    longitudes = np.abs(projection.degrees(grid_over(bounds(xy)))[:, 0])
+    longitudes = np.abs(projection.degrees(points_over(bounds(xy)))[:, 0])
     if system.is_cut_at(180) or not (np.isfinite(longitudes) & (longitudes > 170)).any():
         return welded
     if len(on := np.flatnonzero(np.abs(projection.degrees(xy)[:, 0]) > 179.9)):
@@ -92,11 +92,7 @@ class MapSpace(Space):
         edge, projection = self.system.edge, self.system.projection
         if edge is None or projection is None:
             return region.parts
-
-        def to_degrees(xy: Array) -> Array:
-            return edge.into_window(np.nan_to_num(projection.degrees_to_edge(xy), posinf=0))
-
-        return joined_across(region.parts, to_degrees, edge)
+        return joined_across(region.parts, projection.degrees_between_sides, edge)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,9 +119,9 @@ class ChosenSpace(ProjectedSpace):
         edge, projection = self.there.target.edge, self.there.target.projection
         if edge is None or projection is None:
             return super().at_map_edge(xy)
-        degrees = np.nan_to_num(projection.degrees_to_edge(self.to_plane(xy)), posinf=0)
+        degrees = projection.degrees_between_sides(self.to_plane(xy))
         is_polar = np.abs(degrees[:, 1]) > 89.999
-        return np.asarray(is_polar | (side_of(edge.into_window(degrees)[:, 0], edge) != 0))
+        return np.asarray(is_polar | (side_of(degrees[:, 0], edge) != 0))
 
     def welded_at_cut(self, xy: Array) -> Array:
         source, work = self.there.source, self.there.target
@@ -137,8 +133,7 @@ class ChosenSpace(ProjectedSpace):
         edge, projection = self.there.source.edge, self.there.source.projection
         if edge is None or projection is None:
             return np.zeros(len(xy), bool)
-        degrees = np.nan_to_num(projection.degrees_to_edge(xy), posinf=0)
-        return np.asarray(side_of(edge.into_window(degrees)[:, 0], edge) != 0)
+        return np.asarray(side_of(projection.degrees_between_sides(xy)[:, 0], edge) != 0)
 
     def is_mirrored(self, xy: Array) -> bool:
         return is_mirror(self.forward, xy)
@@ -186,7 +181,7 @@ class ChosenSpace(ProjectedSpace):
     def room(self, frame: Box, region: Region) -> Region | None:
         known = self._rooms.setdefault(region, {})
         if frame not in known:
-            is_whole = self.has_way_back(grid_over(frame, 33)).all()
+            is_whole = self.has_way_back(points_over(frame, 33)).all()
             known[frame] = None if is_whole else self._room_round(region)
         return known[frame]
 

@@ -24,7 +24,7 @@ _NOTCH = 0.005  # of the way to the middle: how far outside the map's side an ed
 _INSIDE = 2e-9  # degrees: so that a point on the map's edge is drawn on the side that is meant
 
 
-def grid_over(box: Box, count: int = 17) -> Array:
+def points_over(box: Box, count: int = 17) -> Array:
     x, y = np.meshgrid(np.linspace(box[0], box[2], count), np.linspace(box[1], box[3], count))
     return np.column_stack([x.ravel(), y.ravel()])
 
@@ -121,14 +121,12 @@ class Route:
 
     def bend(self, box: Box, extent: float, wrap: Wrap | None = None) -> Bend:
         """For shapes within a box of the source, which span `extent` in the target."""
-        edge, projection, graticule = (
-            self.target.edge,
-            self.target.projection,
-            self.target.graticule,
-        )
+        edge = self.target.edge
+        projection = self.target.projection
+        graticule = self.target.graticule
         if edge is None or projection is None:
             return Bend(self.transform, extent, wrap or (graticule.wrap if graticule else None))
-        degrees = self._to_degrees(grid_over(box))
+        degrees = self._to_degrees(points_over(box))
         degrees = edge.into_window(degrees[np.isfinite(degrees).all(axis=1)])
         if (np.abs(degrees[:, 0] - edge.center) < _CLEAR_OF_EDGE).all():
             return Bend(self.transform, extent)

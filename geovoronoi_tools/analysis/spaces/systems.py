@@ -100,6 +100,11 @@ class Projection:
                 found[lost] = self.degrees(xy[lost] + share * (middle - xy[lost]))
         return found
 
+    def degrees_between_sides(self, xy: Array) -> Array:
+        """As `degrees_to_edge`, with longitudes between the map's sides. Off the map they are 0."""
+        degrees = np.nan_to_num(self.degrees_to_edge(xy), posinf=0)
+        return degrees if self.edge is None else self.edge.into_window(degrees)
+
     def holds(self, xy: Array) -> Array:
         """Which points are on the map. Off it, many an inverse gives some other place."""
         with np.errstate(invalid="ignore"):

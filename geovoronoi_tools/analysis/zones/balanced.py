@@ -41,10 +41,10 @@ def _shares(sites: Layer, rows: Array, capacity: Any) -> Array:
     )
     if len(wrong := rows[~(values >= 0)]):
         raise InputError(
-            f"capacity is missing or negative in {sites.name_rows(wrong)}. Correct it."
+            f"{option('capacity')} is missing or negative in {sites.name_rows(wrong)}. Correct it."
         )
     if not values.any():
-        raise InputError("capacity is zero for every site. Give some of them one.")
+        raise InputError(f"{option('capacity')} is zero for every site. Give some of them one.")
     return np.asarray(values / values.sum())
 
 
@@ -84,13 +84,11 @@ class _Balancer:
     def __init__(
         self, xy: Array, shares: Array, region: Region, demand: Demand | None, space: Space
     ) -> None:
-        self.xy, self.shares, self.region, self.demand, self.space = (
-            xy,
-            shares,
-            region,
-            demand,
-            space,
-        )
+        self.xy = xy
+        self.shares = shares
+        self.region = region
+        self.demand = demand
+        self.space = space
         self.miss = math.inf
 
     def held_by(self, polygons: Array) -> Array:
@@ -106,9 +104,7 @@ class _Balancer:
         model = Weighted(self.xy, self.space, None, weights, "power")
         zones = model_zones(model, np.arange(len(weights)), self.region, None)
         polygons = zones.polygons[np.argsort(zones.site)]
-        with listening(
-            None, lambda message: None
-        ):  # demand in no zone is reported once, at the end
+        with listening(None, lambda _: None):  # demand in no zone is reported once, at the end
             held = self.held_by(polygons)
         ratio = held / (self.shares * held.sum())
         if (miss := float(np.abs(ratio - 1).max())) < self.miss:
@@ -175,10 +171,8 @@ def balanced_areas(
         is_lumpy = wanted is not None and len(wanted.xy) > 0
         cause = "a demand point cannot be split between zones" if is_lumpy else "the solver stalled"
         warn(f"The zones are balanced to within {balancer.miss:.2%}, not {GOAL:.1%}: {cause}.")
-    polygons, (weight, target, amount, imbalance) = (
-        empty_polygons(len(sites)),
-        np.zeros((4, len(sites))),
-    )
+    polygons = empty_polygons(len(sites))
+    weight, target, amount, imbalance = np.zeros((4, len(sites)))
     weight[:] = imbalance[:] = np.nan
     polygons[rows], weight[rows], amount[rows] = balancer.polygons, balancer.weights, held
     target[rows] = shares * held.sum()

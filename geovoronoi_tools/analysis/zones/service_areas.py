@@ -52,10 +52,8 @@ class _Tally:
         return _Tally(*(values[index] for values in vars(self).values()))
 
     def merged(self, group: Array, count: int, space: Space) -> _Tally:
-        polygons, (max_dist, max_time) = (
-            merge(self.polygons, group, count),
-            np.full((2, count), np.nan),
-        )
+        polygons = merge(self.polygons, group, count)
+        max_dist, max_time = np.full((2, count), np.nan)
         np.fmax.at(max_dist, group, self.max_dist)
         np.fmax.at(max_time, group, self.max_time)
         demand = np.bincount(group, self.demand, count).astype(np.float64)
@@ -294,6 +292,3 @@ def uncovered_land(
                         left.extend(beyond_reach(model, members, region, rules.max_distance))
     polygons, _ = single_parts(np.array(left, dtype=object), 2)
     return Result(polygons, None, {"zone_area": space.areas(polygons)})
-
-
-__all__ = ["ZoneRules", "service_areas", "uncovered_land"]

@@ -9,11 +9,12 @@ import shapely
 
 from ...core.arrays.points import Array, rounding_at
 from ...core.feedback import warn
+from ..cells.demand import zones_holding
 from ..cells.site_finder import nearest_positions
 from ..geometry.polygons import dissolve, repair, single_parts
 from ..geometry.shared_vertices import share_touching_vertices
 from ..inputs.layers import Layer
-from ..inputs.study_area import Region, area_features
+from ..inputs.study_area import Region, area_features, box_round
 from ..models.held_land import copies_in
 from ..spaces.mismatch import region_for, warn_if_missed
 from ..spaces.space import Space
@@ -31,10 +32,8 @@ class Territory(NamedTuple):
 
 def _homes_of_points(polygons: Array, xy: Array, space: Space) -> tuple[Array, Array]:
     """Polygons, and the points in them. One on a shared border goes to the first."""
-    xy = space.beside(xy, Region(shapely.box(*shapely.total_bounds(polygons))))
-    polygon, point = shapely.STRtree(shapely.points(xy)).query(polygons, "intersects")
-    point, first = np.unique(point, return_index=True)
-    return polygon[first], point
+    home = zones_holding(xy, polygons, space)
+    return home[home >= 0], np.flatnonzero(home >= 0)
 
 
 def _homes_of_features(polygons: Array, shapes: Array, space: Space) -> tuple[Array, Array]:
@@ -139,8 +138,7 @@ def serving_positions(
 ) -> Array:
     """The position that serves each demand point, or -1. By distance, so a border counts once."""
     serving = np.full(len(wanted), -1)
-    extent = shapely.total_bounds([territory.region.polygon for territory in territories])
-    places = space.beside(wanted, Region(shapely.box(*extent)))
+    places = space.beside(wanted, box_round([region.polygon for region, _ in territories]))
     by_x = np.argsort(places[:, 0]) if len(territories) > 1 else np.arange(len(places))
     sorted_x = places[by_x, 0]
     for region, members in territories:

@@ -36,6 +36,12 @@ class Rings(NamedTuple):
         return np.asarray(np.searchsorted(self.offsets, vertices, side="right") - 1)
 
 
+def triangle_rings(vertices: Array, triangles: Array) -> Rings:
+    """A ring for each row of three vertex numbers."""
+    coords, count = vertices.take(triangles[:, [0, 1, 2, 0]].ravel(), axis=0), len(triangles)
+    return Rings(coords, 4 * np.arange(count + 1), np.arange(count))
+
+
 @kernel
 def _farthest(
     start: int, stop: int, coords: Floats, offsets: Ints, xy: Floats, out: Floats

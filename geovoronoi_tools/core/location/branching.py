@@ -23,10 +23,8 @@ MARGIN = 2e-10
 _ROOT_STEPS, _ROOT_ROUNDS = 40, 25
 _NODE_STEPS, _NODE_ROUNDS = 20, 3
 _LEAST_NODES = 10
-_POOL, _WORTH_POOLING = (
-    5,
-    200_000,
-)  # exchanges among the favourites alone are cheap, so they go first
+# Exchanges among the favourites alone are cheap, so they go first.
+_POOL, _WORTH_POOLING = 5, 200_000
 _NOTHING = np.empty(0, np.intp)
 
 

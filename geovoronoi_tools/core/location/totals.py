@@ -174,10 +174,8 @@ def _solve(task: _Task, effort: float, *, branch: bool = True) -> _Answer:
         search.start(budget.share(0.9))
         if branch and not (task.paid(search.chosen) > reach).any():
             search.finish(budget)
-        chosen, prices = (
-            made_up(search.chosen, task.count, candidates),
-            search.prices / task.weights,
-        )
+        chosen = made_up(search.chosen, task.count, candidates)
+        prices = search.prices / task.weights
         for found in (start, chosen):  # beyond the reach, the search's best may not be
             if (total := task.total(found)) <= best.total:
                 best = best._replace(chosen=found, total=total)

@@ -201,11 +201,9 @@ def _outlines(
     passes = ((away[0] * away[1]).sum(axis=1) < 0) & (starts[at] != first + junction)
     passes &= ends[at] != first + junction
     at, middle = at[passes], first + junction[passes]
-    starts, ends, own = (
-        np.append(starts, middle),
-        np.append(ends, ends[at]),
-        np.append(own, own[at]),
-    )
+    starts = np.append(starts, middle)
+    ends = np.append(ends, ends[at])
+    own = np.append(own, own[at])
     ends[at] = middle
     kept = starts != ends
     return join_edges(points, starts[kept], ends[kept], own[kept])

@@ -25,11 +25,9 @@ def new_heap(count: int) -> Heap:
 
 @inlined
 def _put(heap: Heap, at: int, item: int, key: float) -> None:
-    heap.item[at & INDEX_BITS], heap.key[at & INDEX_BITS], heap.place[item & INDEX_BITS] = (
-        item,
-        key,
-        at,
-    )
+    heap.item[at & INDEX_BITS] = item
+    heap.key[at & INDEX_BITS] = key
+    heap.place[item & INDEX_BITS] = at
 
 
 @inlined

@@ -20,10 +20,8 @@ from ...core.feedback import report, warn
 from ..common.extras import import_extra
 from ..common.output import PathLike
 from .las_frame import stated_by
-from .point_cloud import PointCloud, gather
+from .point_cloud import GROUND, NOISE, PointCloud, gather
 
-GROUND = (2, 8)  # model key points are ground that was moved to a class of its own
-NOISE = (7, 18)
 Classes: TypeAlias = Literal["all"] | Integer | Iterable[Integer] | None
 
 _CHUNK = 500_000

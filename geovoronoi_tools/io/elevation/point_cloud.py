@@ -14,6 +14,9 @@ from ...core.arrays.points import Array
 if TYPE_CHECKING:
     from pyproj import CRS
 
+GROUND = (2, 8)  # model key points are ground that was moved to a class of its own
+NOISE = (7, 18)
+
 
 class PointCloud(NamedTuple):
     """(n, 3) float64 coordinates, their CRS, and a phrase that says which points were taken.

@@ -24,6 +24,11 @@ class MeshData(NamedTuple):
     breaklines: Array = np.empty((0, 2), dtype=np.int64)
 
 
+def loose_faces(corners: Array) -> MeshData:
+    """Each three corners in turn as a triangle."""
+    return MeshData(corners, np.arange(len(corners)).reshape(-1, 3))
+
+
 def checked(mesh: MeshData) -> MeshData:
     """The mesh with float64 and int64 arrays, if it is whole."""
     vertices = np.asarray(mesh.vertices, dtype=np.float64)

@@ -199,10 +199,8 @@ class OutputFeatures:
                 _cells(values[part], ids if name in result.references else None)
                 for name, values in result.columns.items()
             ]
-            copied, blobs = (
-                self._copied_values(part, len(batch)),
-                self._blobs(part, kind, len(batch)),
-            )
+            copied = self._copied_values(part, len(batch))
+            blobs = self._blobs(part, kind, len(batch))
             for place, (feature, blob, old, *new) in enumerate(
                 zip(batch, blobs, copied, *columns, strict=True), start
             ):

@@ -92,6 +92,11 @@ class FeatureTable:
         return np.array([seen.setdefault(key, len(seen)) for key in keys], np.intp)
 
 
+def table_of_points(xyz: Array, crs: Any, name: str = "points") -> FeatureTable:
+    crs = crs if crs is not None and crs.isValid() else None
+    return FeatureTable(Layer(xyz[:, :2].copy(), name), crs, heights=xyz[:, 2].copy())
+
+
 def _as_points(blobs: list[bytes]) -> tuple[Array, Array | None] | None:
     """The positions and heights, if every row is a single point of one type or is missing."""
     present = list(filter(None, blobs))

@@ -10,7 +10,9 @@ import geovoronoi_tools as gvt
 from geovoronoi_tools import DataWarning, InputError
 from geovoronoi_tools.adapter.roads.workspace import RoadWorkspace
 from geovoronoi_tools.adapter.tables import as_table
+from geovoronoi_tools.analysis.choosing.road_costs import RoadCosts
 from geovoronoi_tools.analysis.roads import nearest
+from geovoronoi_tools.core.location.pairs import gathered
 from layers import coordinates, layer, shapes
 from streets import ORIGIN, places, streets, town, true_costs
 
@@ -37,11 +39,13 @@ def test_sparse_pairs_and_nearest_costs_are_scipys():
     routing = RoadWorkspace(
         gvt.Roads(lines, cost="time", direction="to"), as_table(sites, "")
     ).routing
-    snapped = routing.snap(coordinates(sites)), routing.snap(coordinates(demand))
-    site, point, cost = routing.pair_costs(*snapped, limit=0.6)
-    assert len(cost) == (true <= 0.6).sum() > 0
-    np.testing.assert_allclose(cost, true[point, site], atol=1e-7)
-    np.testing.assert_allclose(routing.nearest_costs(*snapped)[1], true.min(axis=1), atol=1e-7)
+    xy = coordinates(demand), coordinates(sites)
+    costs = RoadCosts(*xy, *map(routing.snap, xy), routing)
+    pairs = gathered(costs.within(np.full(len(demand), 0.6)))
+    assert len(pairs) == (true <= 0.6).sum() > 0
+    site = pairs.sites.repeat(pairs.sizes)
+    np.testing.assert_allclose(pairs.cost, true[pairs.demand, site], atol=1e-7)
+    np.testing.assert_allclose(costs.nearest(pairs.sites)[1], true.min(axis=1), atol=1e-7)
 
 
 @pytest.mark.parametrize("direction", ["from", "to"])

@@ -34,7 +34,8 @@ class FarthestAreas(Algorithm):
     )
 
     def compute(self, job: Job) -> None:
-        from ...library.analysis.zones.service_areas import ZoneRules, service_areas
+        from ...library.analysis.zones.service_areas import service_areas
+        from ...library.analysis.zones.zone_rules import ZoneRules
 
         work = job.workspace("INPUT", "STUDY_AREA", demand="DEMAND")
         layers = work.layer(job["INPUT"]), work.optional_layer(job["STUDY_AREA"])

@@ -89,13 +89,14 @@ class ServiceAreas(Algorithm):
     def compute(self, job: Job) -> None:
         from ...library.analysis.roads.served import check_served_roads, served_roads
         from ...library.analysis.zones import service_areas as analysis
+        from ...library.analysis.zones.zone_rules import ZoneRules
         from ...library.core.feedback import stage
 
         work = job.workspace("INPUT", "STUDY_AREA", demand="DEMAND")
         if job["SERVED_ROADS"]:
             check_served_roads(job["ROADS"] is not None, job["DISTRICTS"], job["ISLANDS"])
         routing, limits = road_options.routing(job, work), road_options.limits(job, work)
-        rules = analysis.ZoneRules(
+        rules = ZoneRules(
             districts=job["DISTRICTS"],
             islands=job["ISLANDS"],
             distance=shared.distance(job, job.length("TOLERANCE", work)),

@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 
-from ...library.analysis.inputs.layers import Layer
 from ...library.core.arrays.points import Array
 from ...library.core.errors import InputError
 from ...library.io.elevation.dem import Dem, dem_points
 from ...library.io.elevation.point_cloud import PointCloud
-from ..tables import FeatureTable
+from ..tables import FeatureTable, table_of_points
 from .frames import gdal_setting
 
 
@@ -78,7 +77,5 @@ def read_dem(layer: Any) -> tuple[FeatureTable, PointCloud]:
         cloud = dem_points(dem)
     except RuntimeError as error:
         raise InputError(f"{name} is cut short or damaged: {error}") from error
-    crs = layer.crs() if layer.crs().isValid() else None
-    xyz = cloud.xyz
-    table = FeatureTable(Layer(xyz[:, :2].copy(), "cells"), crs, heights=xyz[:, 2].copy())
+    table = table_of_points(cloud.xyz, layer.crs(), "cells")
     return table, cloud._replace(frame=replace(cloud.frame, wkt=wkt))

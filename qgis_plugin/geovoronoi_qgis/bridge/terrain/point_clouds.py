@@ -11,15 +11,12 @@ import numpy as np
 from qgis import core
 from qgis.core import QgsGeometry, QgsRectangle
 
-from ...library.analysis.inputs.layers import Layer
 from ...library.core.arrays.points import Array
 from ...library.core.errors import InputError
 from ...library.core.feedback import report, warn
-from ...library.io.elevation.point_cloud import gather
-from ..tables import FeatureTable, take_apart
+from ...library.io.elevation.point_cloud import GROUND, NOISE, gather
+from ..tables import FeatureTable, table_of_points, take_apart
 
-GROUND = (2, 8)
-NOISE = (7, 18)
 _WITHHELD, _WITHHELD_FLAG = -1, 4
 _FLAGS = ("Classification", "Withheld", "ClassificationFlags")
 _POINT_Z = np.dtype([("header", "V5"), ("xyz", "<f8", 3)])
@@ -129,6 +126,5 @@ def read_point_cloud(layer: Any, classes: str | None, option: str) -> tuple[Feat
     if (shown.zScale(), shown.zOffset()) != (1, 0):
         warn(f"The heights of {name} are used as stored, without the layer's scale and offset.")
     which = "all classes but noise" if chosen is None else f"class {', '.join(map(str, chosen))}"
-    crs = layer.crs() if layer.crs().isValid() else None
-    table = FeatureTable(Layer(xyz[:, :2].copy(), "points"), crs, heights=xyz[:, 2].copy())
+    table = table_of_points(xyz, layer.crs())
     return table, f"{len(xyz):,} of the {total:,} points of {name} ({which})"

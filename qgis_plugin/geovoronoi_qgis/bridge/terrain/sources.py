@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
 from qgis.core import QgsProviderRegistry
 
 from ...library.analysis.inputs.layers import Layer
@@ -22,9 +21,10 @@ from ...library.core.errors import InputError
 from ...library.core.feedback import stage
 from ...library.io.drawings.drawing import describe, drawing_frame, ground_of, is_drawing
 from ...library.io.meshes import MeshData, read_mesh, side_frame
+from ...library.io.meshes.mesh_data import loose_faces
 from ...options import vertical_of
 from ..job import Job
-from ..tables import FeatureTable
+from ..tables import FeatureTable, table_of_points
 from .dem import read_dem
 from .drawings import read_drawing
 from .frames import frame_of, stated_crs, wkt_in_file
@@ -41,14 +41,6 @@ class SurfaceSource(NamedTuple):
     verticals: tuple[str | None, ...] = ()
     mesh: MeshData | None = None
     coverage: Any = None
-
-
-def _table_of(xyz: Any, crs: Any) -> FeatureTable:
-    return FeatureTable(Layer(xyz[:, :2].copy(), "points"), crs, heights=xyz[:, 2].copy())
-
-
-def _loose_faces(corners: Any) -> MeshData:
-    return MeshData(corners, np.arange(len(corners)).reshape(-1, 3))
 
 
 def verticals_of(job: Job, name: str) -> tuple[str | None, ...]:
@@ -76,7 +68,9 @@ def _from_drawing(job: Job, path: Path, prefix: str, crs: Any = None) -> Surface
     crs = own if crs is None else crs
     if corners is None:
         return SurfaceSource(FeatureTable(Layer(shapes, "points"), crs), path.name, frame, (wkt,))
-    return SurfaceSource(_table_of(corners, crs), path.name, frame, (wkt,), _loose_faces(corners))
+    return SurfaceSource(
+        table_of_points(corners, crs), path.name, frame, (wkt,), loose_faces(corners)
+    )
 
 
 def _drawing_in(job: Job, name: str, prefix: str) -> Path | None:
@@ -105,21 +99,21 @@ def _read(job: Job, name: str, prefix: str) -> SurfaceSource:
         job.feedback.pushInfo(f"Using {taken}.")
         return SurfaceSource(table, points.name(), UNSTATED, (vertical_of(points),))
     if (copy := job[f"{prefix}MESH_LAYER"]) is not None:
-        mesh, crs = read_mesh_layer(copy, job[named], named), copy.layer.crs()
+        mesh = read_mesh_layer(copy, job[named], named)
         file = QgsProviderRegistry.instance().decodeUri("mdal", copy.layer.source()).get("path")
         stated = side_frame(Path(file or ""))
-        table = _table_of(mesh.vertices, crs if crs.isValid() else None)
+        table = table_of_points(mesh.vertices, copy.layer.crs())
         verticals = vertical_of(copy.layer), stated.wkt
         return SurfaceSource(table, copy.layer.name(), stated, verticals, mesh)
     if table is None:
         mesh, label = read_mesh(job[f"{prefix}MESH"], job[named]), Path(job[f"{prefix}MESH"]).name
         crs, wkt = stated_crs(mesh.frame, label, is_needed=job[f"{prefix}CRS"] is None)
         faces = mesh if len(mesh.triangles) else None
-        return SurfaceSource(_table_of(mesh.vertices, crs), label, mesh.frame, (wkt,), faces)
+        return SurfaceSource(table_of_points(mesh.vertices, crs), label, mesh.frame, (wkt,), faces)
     faces = mesh_of_patches(table.layer) if table.faceted else None
     if faces is None and job[f"{prefix}Z"] is None:
         corners = triangles_of(table.layer)
-        faces = None if corners is None else _loose_faces(corners)
+        faces = None if corners is None else loose_faces(corners)
     return SurfaceSource(table, f"the {table.layer.name}", UNSTATED, verticals_of(job, name), faces)
 
 
