@@ -29,6 +29,7 @@ from ..io.common.suffixes import LIDAR_SUFFIXES, PARQUET_SUFFIXES
 from ..io.elevation import las
 from ..io.elevation.las import Classes
 from ..io.elevation.mosaic import write_vrt
+from ..io.elevation.point_cloud import GROUND
 from ..io.elevation.raster_kinds import GEOTIFF_SUFFIXES
 from .extremes import with_extremes
 from .ledger import check_folder, close_ledger, open_ledger, publish_folder
@@ -123,7 +124,7 @@ def _survey(
     with stage(0.0, 0.02):
         setting, about = survey_files(client, files, crs, work_crs, find_ground=classes is None)
     if classes is None and not all(map(is_parquet, files)):
-        classes = list(las.GROUND) if any(file.has_ground for file in about) else "all"
+        classes = list(GROUND) if any(file.has_ground for file in about) else "all"
         if classes == "all":
             warn("No file has ground points (class 2), so all classes but noise are used.")
     classes = classes if classes is None else las.choose_classes(files[0], classes)

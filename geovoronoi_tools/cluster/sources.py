@@ -18,6 +18,7 @@ from ..core.errors import InputError
 from ..io.common.output import PathLike
 from ..io.common.suffixes import PARQUET_SUFFIXES
 from ..io.elevation import las
+from ..io.elevation.point_cloud import GROUND
 from ..io.vector.parquet_reader import open_geoparquet, parquet_chunks
 from .ledger import UNFINISHED
 
@@ -71,7 +72,7 @@ def find_files(source: Any, suffixes: tuple[str, ...]) -> list[Path]:
 def describe(path: Path, find_ground: bool) -> Description:
     if not is_parquet(path):
         (box, rows, crs), frame = las.describe_lidar(path)
-        has_ground = find_ground and las.choose_classes(path) == list(las.GROUND)
+        has_ground = find_ground and las.choose_classes(path) == list(GROUND)
         return Description(crs, box if rows else None, rows, has_ground, frame=frame)
     with open_geoparquet(path) as (file, geometry, about):
         stated, rows = about.get("crs", "OGC:CRS84"), file.metadata.num_rows
