@@ -52,7 +52,10 @@ def _pyarrow_for(driver: str) -> Any:
 def read_point_columns(
     dataset: Any, info: dict[str, Any], fields: list[str]
 ) -> gpd.GeoDataFrame | None:
-    """A layer of points, indexed by its key, or None. Other shapes may need curves straightened."""
+    """A layer of points, indexed by its key, or None. Other shapes may need curves straightened.
+
+    The number of rows in `info` must be true.
+    """
     is_plain = (
         info["geometry_type"] in ("Point", "Point Z")
         and info["fid_column"]

@@ -5,11 +5,16 @@ from __future__ import annotations
 import json
 import re
 from pathlib import Path
+from typing import Any
+
+import pyogrio
 
 from ...core.errors import InputError
+from ...core.feedback import warn
 from ..common.packing import Member
 
 _SHAPEFILE_LENGTH_FIELD = slice(24, 28)  # big-endian, in 16-bit words
+_NUMBER_TYPES = ("OFTInteger", "OFTInteger64", "OFTReal")
 _GEOMETRY_KEY = re.compile(rb'"geometry"\s*:')
 
 
@@ -21,6 +26,30 @@ def require_plain_path(path: Path) -> None:
             f"{full} cannot be used: the GIS file library misreads '!' in a path and ';' in a "
             "file name. Rename the file or folder."
         )
+
+
+def quoted(name: str) -> str:
+    """A table's or a column's name in SQL."""
+    return '"{}"'.format(name.replace('"', '""'))
+
+
+def scan_geopackage(path: Path, dataset: str, info: dict[str, Any], fields: list[str]) -> int:
+    """Count the rows, and in the same pass warn of text that GDAL will make numbers of."""
+    kinds = dict(zip(info["fields"], info["ogr_types"], strict=True))
+    numeric = [name for name in fields if kinds[name] in _NUMBER_TYPES]
+    # SQLite sorts all text after all numbers.
+    sums = ", ".join(["COUNT(1)", *(f"TOTAL({quoted(name)} >= '')" for name in numeric)])
+    sql = f"SELECT {sums} FROM {quoted(info['layer_name'])}"
+    # Without the limit, pyogrio would run the query twice.
+    rows, *texts = pyogrio.read_dataframe(dataset, sql=sql, max_features=1).iloc[0]
+    for name, count in zip(numeric, texts, strict=True):
+        if count:
+            warn(
+                f"{path}: the column {name!r} is for numbers, but has text in {count:,.0f} of its "
+                "rows. That is read as its leading digits, or else as 0. Correct those cells, or "
+                "set them to NULL."
+            )
+    return int(rows)
 
 
 def require_complete(member: Member, driver: str, rows_read: int) -> None:

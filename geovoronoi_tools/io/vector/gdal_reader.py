@@ -22,7 +22,7 @@ from ..common.packing import Member, members
 from ..common.source import Source
 from ..tables.table_reader import table_kind
 from .arrow_route import read_point_columns
-from .gdal_checks import require_complete, require_plain_path
+from .gdal_checks import quoted, require_complete, require_plain_path, scan_geopackage
 from .geojson_checks import feature_ids, require_parsed_shapes
 from .geojson_recoding import recoded_geojson
 from .shapefile_encoding import shapefile_encoding
@@ -116,7 +116,14 @@ def _read(
     types = dict(zip(info["fields"], info["dtypes"], strict=True))
     fields = [field for field in info["fields"] if keep is None or keep(field)]
     unread = [field for field in types if field not in fields]
-    features = None if options.get("encoding") else read_point_columns(dataset, info, fields)
+    features = None
+    if info["driver"] == "GPKG":
+        if scan_geopackage(member.path, dataset, info, fields) != info["features"]:
+            # Editing by SQL has left the file's own count stale. Going by it, pyogrio drops the
+            # last rows and GDAL's columns repeat some. With a filter, they count for themselves.
+            options = {**options, "where": "1 = 1"}
+        elif not options.get("encoding"):
+            features = read_point_columns(dataset, info, fields)
     if features is None:
         features = pyogrio.read_dataframe(
             dataset, columns=fields if unread else None, fid_as_index=True, **options
@@ -140,9 +147,9 @@ def _read(
         if features[name].dtype.kind != "f":
             continue
         if declared == "bool":
-            features[name] = features[name].astype("boolean")
+            features[name] = np.sign(features[name].abs()).astype("boolean")  # some store -1
         elif declared in ("int16", "int32", "int64"):
-            features[name] = _integers(features[name], field, declared, dataset, options)
+            features[name] = _integers(features[name], keys, field, declared, dataset, options)
     key_name = _key_column(info, keys)
     if info["driver"] == "GeoJSON" and (keep is None or keep("id")):
         ids = feature_ids(member, features.get("id", keys).tolist())
@@ -165,20 +172,24 @@ def _key_column(info: dict[str, Any], keys: NDArray[np.int64]) -> str | None:
 
 
 def _integers(
-    floats: pd.Series, field: str, declared: str, dataset: str, options: dict[str, Any]
+    floats: pd.Series,
+    keys: NDArray[np.int64],
+    field: str,
+    declared: str,
+    dataset: str,
+    options: dict[str, Any],
 ) -> pd.arrays.IntegerArray:
     missing = floats.isna().to_numpy()
     values = np.zeros(len(floats), dtype=declared)
     if floats.abs().max() >= _LARGEST_EXACT_FLOAT:
         # Long ids were rounded on the way. Without the nulls they come through as integers.
-        where = '"{}" IS NOT NULL'.format(field.replace('"', '""'))
+        options = {**options, "where": f"{quoted(field)} IS NOT NULL"}
         exact = pyogrio.read_dataframe(
-            dataset, columns=[field], where=where, read_geometry=False, fid_as_index=True, **options
-        )
-        order = pyogrio.read_dataframe(
             dataset, columns=[field], read_geometry=False, fid_as_index=True, **options
-        ).index
-        values[~missing] = exact[field].loc[order[~missing]]
+        )[field]
+        # A filter may change the order, and a view may repeat a key.
+        rows = np.lexsort((floats, keys, missing))[: len(exact)]
+        values[rows] = exact.iloc[np.lexsort((exact.astype(np.float64), exact.index))]
     else:
         values[~missing] = floats[~missing]
     return pd.arrays.IntegerArray(values, missing)

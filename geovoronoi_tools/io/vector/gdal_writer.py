@@ -60,7 +60,7 @@ def _write_plain(
         return False
 
     def to_wkb(some: Array) -> Array:
-        wkb = np.asarray(shapely.to_wkb(some))
+        wkb = np.asarray(shapely.to_wkb(some, flavor="iso"))
         if single is not None:
             head = np.array([struct.pack("<BII", 1, _MULTIPLE[single][1], 1)], object)
             np.add(head, wkb, out=wkb, where=shapely.get_type_id(some) == single)

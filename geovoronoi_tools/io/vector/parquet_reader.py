@@ -65,10 +65,11 @@ def read_parquet(source: Source) -> gpd.GeoDataFrame:
         features = features.reset_index(drop=not any(features.index.names))
         for field in file.schema_arrow:
             # Nulls turn integers into floats, which would round long ids.
-            is_whole = pyarrow.types.is_signed_integer(field.type) and field.name in features
+            is_whole = pyarrow.types.is_integer(field.type) and field.name in features
             if is_whole and features[field.name].dtype.kind == "f":
                 exact = file.read(columns=[field.name]).column(0)
-                features[field.name] = pd.array(exact.to_pylist(), dtype="Int64")
+                kind = "UInt64" if field.type == pyarrow.uint64() else "Int64"
+                features[field.name] = pd.array(exact.to_pylist(), dtype=kind)
     main = features.geometry.name
     for name in features.select_dtypes("geometry").columns.drop(main):
         features[name] = features[name].to_wkt(rounding_precision=-1)

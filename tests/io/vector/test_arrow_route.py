@@ -12,7 +12,7 @@ import pytest
 import shapely
 from geopandas.testing import assert_geodataframe_equal
 
-from geovoronoi_tools import InputError, read_points
+from geovoronoi_tools import DataWarning, InputError, read_points
 from geovoronoi_tools.io.vector.arrow_route import read_point_columns
 from geovoronoi_tools.io.vector.writing import write_layer
 
@@ -86,6 +86,7 @@ def test_the_same_is_read(tmp_path, shapes, fields):
     path = written(tmp_path / "sites.gpkg", shapes)
     found = read_point_columns(path, pyogrio.read_info(path), fields)
     expected = pyogrio.read_dataframe(path, columns=fields, fid_as_index=True)
+    expected = expected[[*fields, "geometry"]]  # pyogrio 0.12 sorts the columns asked for
     assert_geodataframe_equal(found, expected.rename_axis(None), check_column_type=bool(fields))
     assert list(found.to_wkb().geometry) == list(expected.to_wkb().geometry)
 
@@ -108,3 +109,71 @@ def test_a_layer_of_points_that_has_a_line_goes_row_by_row(tmp_path):
     shapes = ["POINT (0 0)", "LINESTRING (0 0, 1 1)", None]
     path = written(tmp_path / "sites.gpkg", shapes, geometry_type="Point")
     assert read_point_columns(path, pyogrio.read_info(path), []) is None
+
+
+def edited(path, columns, *statements):
+    """A layer "sites" with a point for each row, after some SQL."""
+    table = pd.DataFrame(columns)
+    features = gpd.GeoDataFrame(table, geometry=shapely.points(table.index + 1, 5), crs=2263)
+    pyogrio.write_dataframe(features, path, "sites", layer_options={"SPATIAL_INDEX": "NO"})
+    with closing(sqlite3.connect(path)) as file:
+        file.executescript(";".join(statements))
+    return path
+
+
+@pytest.mark.parametrize("stated", [0, 3, 9])
+def test_a_stale_count_loses_no_row(tmp_path, stated):
+    ids = [2**60 + 1, pd.NA, 3, 4, 5]
+    note = f"UPDATE gpkg_ogr_contents SET feature_count = {stated}"
+    path = edited(tmp_path / "sites.gpkg", {"id": pd.array(ids, "Int64")}, note)
+    assert read_points(path)["id"].tolist() == ids
+
+
+def test_a_stale_count_repeats_no_row(tmp_path):
+    count = 70_000  # more than one of GDAL's batches
+    path = edited(
+        tmp_path / "sites.gpkg",
+        {"id": range(count)},
+        "DELETE FROM sites WHERE id = 4",
+        f"UPDATE gpkg_ogr_contents SET feature_count = {count}",
+    )
+    assert read_points(path)["id"].tolist() == [i for i in range(count) if i != 4]
+
+
+def test_text_among_numbers_is_pointed_out(tmp_path):
+    columns = {"id": [1, 2, 3], 'the "z"': [5.5, 6.5, 7.5], "name": list("abc")}
+    change = """UPDATE sites SET "the ""z""\" = CASE id WHEN 1 THEN '' WHEN 2 THEN '6,5' END"""
+    with pytest.warns(
+        DataWarning, match="""'the "z"' is for numbers, but has text in 2 """
+    ) as told:
+        read_points(edited(tmp_path / "sites.gpkg", columns, change))
+    assert len(told) == 1
+
+
+def test_minus_one_is_true_beside_gaps(tmp_path):
+    columns = {"open": pd.array([True, None, False], "boolean")}
+    path = edited(tmp_path / "sites.gpkg", columns, "UPDATE sites SET open = -open")
+    assert read_points(path)["open"].tolist() == [True, pd.NA, False]
+
+
+def test_long_ids_in_a_view_that_repeats_keys(tmp_path):
+    ids = [2**60 + 1, pd.NA, 3]
+    path = edited(
+        tmp_path / "sites.gpkg",
+        {"id": pd.array(ids, "Int64")},
+        "CREATE VIEW pairs AS SELECT a.fid, a.geom, b.id FROM sites a, sites b "
+        "ORDER BY a.fid DESC, b.fid",
+        "UPDATE gpkg_contents SET table_name = 'pairs'",
+        "UPDATE gpkg_geometry_columns SET table_name = 'pairs'",
+    )
+    assert read_points(path, layer="pairs")["id"].tolist() == 3 * ids
+
+
+@pytest.mark.skipif(not hasattr(shapely, "has_m"), reason="this shapely has no measures")
+@pytest.mark.filterwarnings("ignore:Layer 'zones' has been declared with non-M")
+def test_measures_are_written_alike(tmp_path, monkeypatch):
+    features = gpd.GeoDataFrame(geometry=shapely.from_wkt(["POINT M (1 2 3)"]), crs=2263)
+    write_layer(features, tmp_path / "columns.gpkg", layer="zones")
+    monkeypatch.setattr("importlib.import_module", without_pyarrow)
+    write_layer(features, tmp_path / "rows.gpkg", layer="zones")
+    assert stored(tmp_path / "rows.gpkg") == stored(tmp_path / "columns.gpkg")

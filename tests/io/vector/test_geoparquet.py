@@ -46,3 +46,11 @@ def test_a_file_says_what_one_from_geopandas_does(tmp_path, shapes, crs):
     first, second = (json.loads(table.schema.metadata[b"geo"]) for table in tables)
     assert (first["primary_column"], first["columns"]) == ("geometry", second["columns"])
     assert_geodataframe_equal(gpd.read_parquet(ours), gpd.read_parquet(theirs))
+
+
+def test_long_unsigned_ids_beside_gaps_stay_whole(tmp_path):
+    points = gpd.GeoDataFrame(geometry=shapely.points([1, 3], 2), crs=2100)
+    points.to_parquet(path := tmp_path / "cells.parquet")
+    ids = pyarrow.array([2**64 - 1, None], pyarrow.uint64())
+    pyarrow.parquet.write_table(pyarrow.parquet.read_table(path).append_column("cell", ids), path)
+    assert gvt.read_points(path)["cell"].tolist() == [2**64 - 1, pd.NA]
