@@ -93,6 +93,10 @@ def as_table(data: Any, name: str) -> Table:
         geometry = data.active_geometry_name
         if geometry is None or geometry not in data.columns:
             raise InputError(f"The {name} table has no geometry column. Use set_geometry.")
+        if data.columns.nlevels > 1:
+            raise InputError(
+                f"The {name} table has column names on several levels. Give each column one name."
+            )
         layer = Layer(np.asarray(data.geometry.values), name, data.index)
         attributes = pd.DataFrame(data).copy(deep=False)
         del attributes[geometry]

@@ -3,6 +3,7 @@
 import geopandas as gpd
 import numpy as np
 import pyproj
+import pytest
 import shapely
 
 import geovoronoi_tools as gvt
@@ -32,3 +33,11 @@ def test_heights_at_many_scattered_places_come_back_in_order():
     places = np.random.default_rng(1).random((300_000, 2)) * 1000
     tin = gvt.Tin.from_points(np.column_stack([xy, xy @ [2, 3]]))
     np.testing.assert_allclose(tin.heights(places), places @ [2, 3])
+
+
+@pytest.mark.filterwarnings("ignore::geovoronoi_tools.DataWarning")  # of distortion
+def test_areas_in_another_crs_do_not_depend_on_the_order_of_rows():
+    xy = np.random.default_rng(0).uniform((-130, 45), (-60, 75), (300, 2))
+    sites = gpd.GeoSeries(shapely.points(xy), crs=4326)
+    forth, back = (gvt.service_areas(rows, work_crs=3978) for rows in (sites, sites[::-1]))
+    np.testing.assert_allclose(back["zone_area"][::-1], forth["zone_area"], rtol=1e-12)

@@ -241,7 +241,10 @@ class ProjectedSpace(Space):
         return Layer(boxes[left < right], "study area")
 
     def areas(self, polygons: Array) -> Array:
-        return np.asarray(shapely.area(self.shapes_to_plane(polygons)))
+        # Edges bend by a sample of the vertices, which the order of the rows must not sway.
+        order, areas = np.lexsort(shapely.bounds(polygons).T), np.empty(len(polygons))
+        areas[order] = shapely.area(self.shapes_to_plane(polygons[order]))
+        return areas
 
 
 def _lengths(vectors: Array) -> Array:
