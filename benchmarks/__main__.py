@@ -11,11 +11,11 @@ from pathlib import Path
 
 from .harness import Skipped
 
-TOPICS = [
-    module.name
-    for module in pkgutil.iter_modules([str(Path(__file__).parent)])
-    if module.name not in ("__main__", "harness")
-]
+TOPICS = {
+    module.name.rpartition(".")[2]: module.name
+    for module in pkgutil.walk_packages([str(Path(__file__).parent)], f"{__package__}.")
+    if not module.ispkg and not module.name.endswith(("__main__", "harness"))
+}
 
 
 def main():
@@ -36,7 +36,7 @@ def main():
     missed = False
     for topic in options.topics or TOPICS:
         try:
-            for row in importlib.import_module(f".{topic}", __package__).run(options.scale):
+            for row in importlib.import_module(TOPICS[topic]).run(options.scale):
                 verdict = ("yes" if row.met else "NO") if full_size else "trial size"
                 missed |= full_size and not row.met
                 cells = (row.work, row.ours, row.beside, row.result, row.target, verdict)

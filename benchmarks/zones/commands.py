@@ -16,10 +16,10 @@ import numpy as np
 import pyogrio
 import shapely
 
-from .harness import CHECKOUT, Row, Skipped, scaled, shared_file
-from .zones import points_inside
+from ..harness import CHECKOUT, Row, Skipped, scaled, shared_file
+from .plain import points_inside
 
-PEERS = Path(__file__).parent / "peers"
+PEERS = CHECKOUT / "benchmarks" / "peers"
 OURS = ("-m", "geovoronoi_tools", "service-areas")
 LOOP_JOBS = 400
 SAMPLED_ROWS = 20_000

@@ -4,7 +4,7 @@ import numpy as np
 
 from geovoronoi_tools import core
 
-from .harness import import_peer, race, scaled, uniform
+from ..harness import import_peer, race, scaled, uniform
 
 
 def same_sites(ours, theirs):

@@ -11,7 +11,7 @@ from pathlib import Path
 import geopandas
 import numpy as np
 
-from .harness import CHECKOUT, REPEATS, Row
+from ..harness import CHECKOUT, REPEATS, Row
 
 DATA = CHECKOUT / "sample_data"
 

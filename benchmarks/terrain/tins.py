@@ -17,8 +17,8 @@ import shapely
 
 import geovoronoi_tools as gvt
 
-from .harness import Row, Skipped, import_peer, race, scaled, uniform
-from .scaling import STATUS, resident_bytes
+from ..harness import Row, Skipped, import_peer, race, scaled, uniform
+from ..triangulation.scaling import STATUS, resident_bytes
 
 CRS = "EPSG:32634"
 

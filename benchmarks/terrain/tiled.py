@@ -11,7 +11,7 @@ import rasterio
 import geovoronoi_tools as gvt
 from geovoronoi_tools.cluster.running import connected
 
-from .harness import Row, Skipped, import_peer, scaled, timed
+from ..harness import Row, Skipped, import_peer, scaled, timed
 
 FILE_POINTS = 1_000_000
 FILE_SIDE = 500  # metres, so four points to a cell of 1 m

@@ -6,8 +6,8 @@ import shapely
 
 import geovoronoi_tools as gvt
 
-from .harness import Row, best_times, import_peer, scaled, shared_file
-from .zones import points_inside
+from ..harness import Row, best_times, import_peer, scaled, shared_file
+from ..zones.plain import points_inside
 
 
 def check(picks, count, zones, xy, in_turn):

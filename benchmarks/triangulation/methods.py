@@ -7,8 +7,8 @@ import numpy as np
 
 from geovoronoi_tools import core
 
+from ..harness import Row, import_peer, scaled, timed, uniform
 from .delaunay import grid
-from .harness import Row, import_peer, scaled, timed, uniform
 
 MOST_GROWTH = 15
 

@@ -9,8 +9,8 @@ import shapely
 
 import geovoronoi_tools as gvt
 
-from .harness import Row, best_times, scaled, shared_file
-from .zones import points_inside
+from ..harness import Row, best_times, scaled, shared_file
+from .plain import points_inside
 
 MOST_GROWTH = 15
 

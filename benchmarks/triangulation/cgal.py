@@ -11,9 +11,9 @@ import numpy as np
 
 from geovoronoi_tools import core
 
-from .harness import REPEATS, Row, Skipped, scaled, timed, uniform
+from ..harness import CHECKOUT, REPEATS, Row, Skipped, scaled, timed, uniform
 
-DRIVER = Path(__file__).parent / "peers" / "cgal_delaunay.cpp"
+DRIVER = CHECKOUT / "benchmarks" / "peers" / "cgal_delaunay.cpp"
 
 
 def build(program):

@@ -7,7 +7,7 @@ import numpy as np
 
 from geovoronoi_tools import core
 
-from .harness import import_peer, race, scaled, uniform
+from ..harness import import_peer, race, scaled, uniform
 
 
 def grid(count):

@@ -13,7 +13,7 @@ import numpy as np
 
 import geovoronoi_tools as gvt
 
-from .harness import CHECKOUT, Row, best_times, import_peer, scaled, shared_file, timed, uniform
+from ..harness import CHECKOUT, Row, best_times, import_peer, scaled, shared_file, timed, uniform
 
 PEER_SECONDS = 120
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from geovoronoi_tools import core
 
-from .harness import Row, Skipped, best_times, scaled, uniform
+from ..harness import Row, Skipped, best_times, scaled, uniform
 
 STATUS = Path("/proc/self/status")
 

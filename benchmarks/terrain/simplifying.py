@@ -4,7 +4,7 @@ import numpy as np
 
 import geovoronoi_tools as gvt
 
-from .harness import Row, best_times, import_peer, race, scaled, shared_file, uniform
+from ..harness import Row, best_times, import_peer, race, scaled, shared_file, uniform
 
 CRS = "EPSG:32634"
 MAX_ERROR = 20

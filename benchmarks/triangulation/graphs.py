@@ -4,7 +4,7 @@ import numpy as np
 
 import geovoronoi_tools as gvt
 
-from .harness import import_peer, race, scaled, uniform
+from ..harness import import_peer, race, scaled, uniform
 
 
 def edge_keys(a, b):

@@ -6,7 +6,7 @@ import shapely
 
 import geovoronoi_tools as gvt
 
-from .harness import race, scaled, shared_file, uniform
+from ..harness import race, scaled, shared_file, uniform
 
 
 def shapely_cells(xy, area):

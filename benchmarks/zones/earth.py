@@ -8,7 +8,7 @@ import shapely
 
 import geovoronoi_tools as gvt
 
-from .harness import Row, best_times, import_peer, scaled, shared_file
+from ..harness import Row, best_times, import_peer, scaled, shared_file
 
 
 def run(scale):

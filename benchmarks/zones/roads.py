@@ -14,8 +14,8 @@ import shapely
 import geovoronoi_tools as gvt
 from geovoronoi_tools.core.networks.search import nearest_sources
 
-from .harness import Row, best_times, import_peer, race, scaled, shared_file, uniform
-from .scaling import STATUS, resident_bytes
+from ..harness import Row, best_times, import_peer, race, scaled, shared_file, uniform
+from ..triangulation.scaling import STATUS, resident_bytes
 
 PORTO_ZONE = 32629
 BLOCK = 50.0

@@ -8,8 +8,8 @@ import shapely
 
 import geovoronoi_tools as gvt
 
-from .harness import Row, best_times, import_peer, scaled, shared_file, timed, uniform
-from .zones import points_inside
+from ..harness import Row, best_times, import_peer, scaled, shared_file, timed, uniform
+from .plain import points_inside
 
 PLOT = 30.0
 STEP = 0.5

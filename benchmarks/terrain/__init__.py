@@ -1,0 +1,1 @@
+"""TINs, and rasters from them."""
