@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 
 from geovoronoi_tools.core import jit
 from geovoronoi_tools.core.runtime.payoff import Accounts
+from qgis_plugin.scratch_profile import find_qgis_process
 
 pytest.register_assert_rewrite("invariants")
 
@@ -50,3 +51,18 @@ def own_accounts(monkeypatch):
 def both_speeds(request, monkeypatch):
     """Run the test once with plain Python kernels and once with compiled ones."""
     monkeypatch.setenv("GEOVORONOI_JIT", request.param)
+
+
+@pytest.fixture
+def compiled(monkeypatch):
+    """For work that is slow in plain Python, unless the run has asked for that."""
+    monkeypatch.setenv("GEOVORONOI_JIT", os.environ.get("GEOVORONOI_JIT", "1"))
+
+
+@pytest.fixture(scope="session")
+def qgis_python():
+    """The interpreter that the system's QGIS runs on."""
+    if (program := find_qgis_process()) is None:
+        stop = pytest.fail if os.environ.get("GEOVORONOI_REQUIRE_QGIS") else pytest.skip
+        stop("QGIS is not installed")
+    return program.with_name("python3")

@@ -211,6 +211,13 @@ def probe_points(area, count=300):
     return probes
 
 
+def holders(zones, points):
+    """The one zone that each point is in."""
+    point, zone = shapely.STRtree(zones.geometry).query(shapely.points(points), "intersects")
+    assert point.tolist() == list(range(len(points)))
+    return zone
+
+
 def check_zones(xy, zones, area):
     """The zones tile `area`, and each probe point lies in the zone of a nearest site."""
     xy, zones = np.asarray(xy, float), np.asarray(zones, object)

@@ -143,17 +143,21 @@ def command_facts():
             )
 
 
-def qgis_facts(python):
-    """`python` is the interpreter that QGIS runs on."""
+def ask_qgis(python, script):
+    """The JSON that a script prints. `python` is the interpreter that QGIS runs on."""
     listing = subprocess.run(
-        [python, "-B", "-E", "-c", LIST_ALGORITHMS],
+        [python, "-B", "-E", "-c", script],
         cwd=PACKAGE.parent / "qgis_plugin",
         env=os.environ | {"QT_QPA_PLATFORM": "offscreen"},
         capture_output=True,
         text=True,
     )
     assert listing.returncode == 0, listing.stderr
-    return json.loads(listing.stdout).items()
+    return json.loads(listing.stdout)
+
+
+def qgis_facts(python):
+    return ask_qgis(python, LIST_ALGORITHMS).items()
 
 
 def frame(geometries, **columns):

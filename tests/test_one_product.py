@@ -1,17 +1,13 @@
 """Each tool and option of the Python API is in the CLI and in QGIS, with one name and default."""
 
 import inspect
-import json
-import os
-import subprocess
-from pathlib import Path
 
 import pytest
 import typer
 
 import geovoronoi_tools as gvt
 from geovoronoi_tools.cli import app
-from qgis_plugin.scratch_profile import find_qgis_process
+from release_surface import ask_qgis
 
 # These are named as in Python: order_k_areas is the command order-k-areas, and orderkareas in QGIS.
 # The others are steps of a job there. Each has its command, and its algorithm if QGIS can have one.
@@ -99,19 +95,8 @@ def commands():
 
 
 @pytest.fixture(scope="module")
-def algorithms():
-    program = find_qgis_process()
-    if program is None:
-        stop = pytest.fail if os.environ.get("GEOVORONOI_REQUIRE_QGIS") else pytest.skip
-        stop("QGIS is not installed")
-    listing = subprocess.run(
-        [program.with_name("python3"), "-B", "-E", "-c", LIST_ALGORITHMS],
-        cwd=Path(__file__).parent.parent / "qgis_plugin",
-        capture_output=True,
-        text=True,
-    )
-    assert listing.returncode == 0, listing.stderr
-    return json.loads(listing.stdout)
+def algorithms(qgis_python):
+    return ask_qgis(qgis_python, LIST_ALGORITHMS)
 
 
 @pytest.mark.parametrize("tool", TOOLS)

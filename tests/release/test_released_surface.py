@@ -1,12 +1,10 @@
 """Programs written against a release keep working: none of its recorded facts goes or changes."""
 
 import json
-import os
 
 import pytest
 
 import release_surface
-from qgis_plugin.scratch_profile import find_qgis_process
 
 
 def broken_promises(released, today):
@@ -18,25 +16,18 @@ def broken_promises(released, today):
     ]
 
 
-def qgis_facts():
-    program = find_qgis_process()
-    if program is None:
-        stop = pytest.fail if os.environ.get("GEOVORONOI_REQUIRE_QGIS") else pytest.skip
-        stop("QGIS is not installed")
-    return release_surface.qgis_facts(program.with_name("python3"))
-
-
 FACTS = {
     "python": release_surface.python_facts,
     "commands": release_surface.command_facts,
     "results": release_surface.result_facts,
-    "qgis": qgis_facts,
+    "qgis": release_surface.qgis_facts,
 }
 
 
 @pytest.mark.parametrize("part", FACTS)
-def test_every_release_is_still_kept(part):
-    today = list(FACTS[part]())
+def test_every_release_is_still_kept(part, request):
+    arguments = [request.getfixturevalue("qgis_python")] if part == "qgis" else []
+    today = list(FACTS[part](*arguments))
     records = sorted(release_surface.RELEASES.glob(f"*/{part}.json"))
     assert records
     for record in records:

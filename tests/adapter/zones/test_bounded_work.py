@@ -1,6 +1,5 @@
 """Layouts that once ran away: they are right, or say how near they came."""
 
-import os
 import re
 
 import numpy as np
@@ -18,11 +17,6 @@ from layouts import UTM, ring, uniform
 pytestmark = pytest.mark.filterwarnings("ignore:Sites serve no land")
 
 AREA = box(0, 0, 10, 10)
-
-
-@pytest.fixture
-def compiled(monkeypatch):
-    monkeypatch.setenv("GEOVORONOI_JIT", os.environ.get("GEOVORONOI_JIT", "1"))
 
 
 def probed(zones, area):

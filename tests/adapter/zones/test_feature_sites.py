@@ -1,7 +1,5 @@
 """Lines and polygons as sites, against shapely's distance to each whole feature."""
 
-import os
-
 import geopandas
 import numpy as np
 import pytest
@@ -14,7 +12,10 @@ from invariants import check_coverage, probe_points
 from layers import coordinates, layer, shapes
 from layouts import UTM, rotated
 
-pytestmark = pytest.mark.filterwarnings("ignore::geovoronoi_tools.core.errors.DataWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::geovoronoi_tools.core.errors.DataWarning"),
+    pytest.mark.usefixtures("compiled"),
+]
 
 AREA = box(-2, -2, 12, 12)
 TOLERANCE = 0.02
@@ -41,12 +42,6 @@ LAYOUTS = {
     "multipart": [shapely.MultiPoint([(0, 0), (9, 9)]), box(0, 8, 2, 9) | box(8, 0, 9, 2), ROAD],
     "outside": [LineString([(-30, 20), (40, 14)]), box(13, 0, 15, 3), Point(0, 0)],
 }
-
-
-@pytest.fixture(autouse=True)
-def compiled(monkeypatch):
-    """A few features are thousands of samples, which is slow in plain Python."""
-    monkeypatch.setenv("GEOVORONOI_JIT", os.environ.get("GEOVORONOI_JIT", "1"))
 
 
 def random_features(seed, count=7):

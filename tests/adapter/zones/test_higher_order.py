@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import geovoronoi_tools as gvt
-from invariants import check_coverage, check_zones, hull_rows, probe_points, rounding_of
+from invariants import check_coverage, check_zones, holders, hull_rows, probe_points, rounding_of
 from layers import layer, shapes
 from layouts import HARD, UTM, box_around, ring, rotated, uniform
 
@@ -20,12 +20,6 @@ BOX, XY = shapely.box(0, 0, 10, 10), uniform(12, size=10)
 
 def distances(points, xy):
     return np.linalg.norm(points[:, None] - xy, axis=2)
-
-
-def holders(zones, points):
-    point, zone = shapely.STRtree(shapes(zones)).query(shapely.points(points), "intersects")
-    assert point.tolist() == list(range(len(points)))
-    return zone
 
 
 def check_ranks(xy, area, zones, members, ranks):

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import geovoronoi_tools as gvt
-from invariants import check_coverage, check_zones, probe_points, rounding_of
+from invariants import check_coverage, check_zones, holders, probe_points, rounding_of
 from layers import layer, shapes
 from layouts import HARD, UTM, box_around, grid, rotated, uniform
 
@@ -20,12 +20,6 @@ BOX, XY = shapely.box(0, 0, 10, 10), uniform(8, size=10)
 def distances(points, xy, metric, rotation=0):
     steps = rotated((points[:, None] - xy).reshape(-1, 2), -rotation)
     return np.linalg.norm(steps, P[metric], axis=1).reshape(len(points), -1)
-
-
-def holders(zones, points):
-    point, zone = shapely.STRtree(shapes(zones)).query(shapely.points(points), "intersects")
-    assert point.tolist() == list(range(len(points)))
-    return zone
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,5 @@
 """A line or polygon keeps its own ground exactly, and competes wherever it reaches."""
 
-import os
-
 import geopandas
 import numpy as np
 import pytest
@@ -14,14 +12,12 @@ from invariants import check_coverage, probe_points
 from layers import layer, shapes
 from layouts import UTM, rotated, uniform
 
-pytestmark = pytest.mark.filterwarnings("ignore::geovoronoi_tools.DataWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::geovoronoi_tools.DataWarning"),
+    pytest.mark.usefixtures("compiled"),
+]
 
 AREA = box(-5, -5, 15, 15)
-
-
-@pytest.fixture(autouse=True)
-def compiled(monkeypatch):
-    monkeypatch.setenv("GEOVORONOI_JIT", os.environ.get("GEOVORONOI_JIT", "1"))
 
 
 def turned(geometry):

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import geovoronoi_tools as gvt
-from invariants import check_coverage, check_zones, probe_points, rounding_of
+from invariants import check_coverage, check_zones, holders, probe_points, rounding_of
 from layers import layer, shapes
 from layouts import HARD, UTM, box_around, ring, rotated, uniform
 
@@ -23,12 +23,6 @@ each_weighting = pytest.mark.parametrize("weighting", COSTS)
 
 def distances(points, xy):
     return np.linalg.norm(points[:, None] - xy, axis=2)
-
-
-def holders(zones, points):
-    point, zone = shapely.STRtree(shapes(zones)).query(shapely.points(points), "intersects")
-    assert point.tolist() == list(range(len(points)))
-    return zone
 
 
 @each_weighting
