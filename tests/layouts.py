@@ -1,10 +1,14 @@
 """Point layouts that are hard for geometry code, shared by the tests of every layer."""
 
 import json
+import os
 from pathlib import Path
 
 import numpy as np
 from hypothesis import strategies as st
+
+EFFORT = int(os.environ.get("GEOVORONOI_TEST_EFFORT", "1"))
+"""Seeded tests try so many times their usual number of examples."""
 
 UTM = np.array([500_000.0, 6_220_000.0])
 

@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 import geovoronoi_tools as gvt
 from geovoronoi_tools import DataWarning, InputError
 from layers import coordinates, layer
-from layouts import UTM
+from layouts import EFFORT, UTM
 from location_problems import by_brute_force, fewest_by_brute_force, value_of
 
 each_objective = pytest.mark.parametrize("objective", ["median", "coverage", "center"])
@@ -43,7 +43,7 @@ def limit_for(objective, radius, keyword="max_distance"):
 
 @quietly
 @each_objective
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(3 * EFFORT))
 def test_straight_lines_equal_brute_force(objective, seed):
     rng = np.random.default_rng(seed)
     homes, plots, old = (UTM + rng.random((count, 2)) * 1000 for count in (70, 14, 2))

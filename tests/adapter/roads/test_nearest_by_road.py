@@ -14,6 +14,7 @@ from geovoronoi_tools.analysis.choosing.road_costs import RoadCosts
 from geovoronoi_tools.analysis.roads import nearest
 from geovoronoi_tools.core.location.pairs import gathered
 from layers import coordinates, layer, shapes
+from layouts import EFFORT
 from streets import ORIGIN, places, streets, town, true_costs
 
 pytestmark = pytest.mark.filterwarnings("error::geovoronoi_tools.DataWarning")
@@ -23,7 +24,7 @@ STREET = streets([(0, 0), (1000, 0)], maxspeed=60)
 @pytest.mark.parametrize("direction", ["from", "to", "both"])
 @pytest.mark.parametrize(("cost", "column"), [("length", "site_dist"), ("time", "site_time")])
 def test_the_k_nearest_are_scipys(cost, column, direction):
-    for seed in range(3):
+    for seed in range(3 * EFFORT):
         lines, sites, demand = town(seed)
         true = true_costs(lines, sites, demand, cost, direction)
         roads = gvt.Roads(lines, cost=cost, direction=direction)

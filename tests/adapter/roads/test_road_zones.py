@@ -10,6 +10,7 @@ from geovoronoi_tools import DataWarning, InputError
 from geovoronoi_tools.analysis.roads import land as land_module
 from invariants import check_coverage
 from layers import layer, shapes
+from layouts import EFFORT
 from streets import ORIGIN, land, places, streets, town, true_costs
 
 pytestmark = pytest.mark.filterwarnings("error::geovoronoi_tools.DataWarning")
@@ -23,8 +24,9 @@ def along(lines, count=400):
     return layer(shapely.line_interpolate_point(chosen, rng.random(count), normalized=True))
 
 
-@pytest.mark.parametrize(("seed", "cost", "direction"), [(0, "length", "from"), (1, "time", "to")])
-def test_zones_tile_the_area_and_hold_their_own_roads_and_demand(seed, cost, direction):
+@pytest.mark.parametrize("seed", range(2 * EFFORT))
+def test_zones_tile_the_area_and_hold_their_own_roads_and_demand(seed):
+    cost, direction = [("length", "from"), ("time", "to")][seed % 2]
     lines, sites, demand = town(seed)
     roads = gvt.Roads(lines, cost=cost, direction=direction)
     zones = gvt.service_areas(sites, TOWN, roads=roads, demand=demand)

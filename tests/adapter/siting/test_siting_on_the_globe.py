@@ -1,7 +1,5 @@
 """Siting where the ground is not a plane, against brute force on a dense sample of the sphere."""
 
-import os
-
 import numpy as np
 import pyproj
 import pytest
@@ -10,9 +8,9 @@ from shapely import box
 
 import geovoronoi_tools as gvt
 from layers import coordinates, layer
+from layouts import EFFORT
 
 SPHERE, EARTH_RADIUS = "+proj=longlat +R=6371000", 6_371_000
-EFFORT = int(os.environ.get("GEOVORONOI_TEST_EFFORT", "1"))
 WORLD = box(-180, -90, 180, 90)
 AREAS = {
     "world": WORLD,

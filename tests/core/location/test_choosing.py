@@ -11,6 +11,7 @@ from scipy.spatial.distance import cdist
 from geovoronoi_tools import Cancelled, DataWarning, InputError
 from geovoronoi_tools.core import choose_sites
 from geovoronoi_tools.core.location import center, pairs, prices, totals
+from layouts import EFFORT
 from location_problems import by_brute_force, fewest_by_brute_force, or_library, value_of
 
 OBJECTIVES = ("median", "coverage", "center")
@@ -55,7 +56,7 @@ def check_honest(best, costs, count, weights, objective):
 
 @each_objective
 def test_small_problems_equal_brute_force_and_are_proven(objective):
-    for seed in range(90):
+    for seed in range(90 * EFFORT):
         costs, count, weights = random_problem(seed)
         reached = np.isfinite(costs).any(axis=1)
         problem = costs[reached], count, weights[reached], objective
@@ -69,7 +70,7 @@ def test_small_problems_equal_brute_force_and_are_proven(objective):
 
 
 def test_the_fewest_sites_equal_brute_force():
-    for seed in range(60):
+    for seed in range(60 * EFFORT):
         costs, _, weights = random_problem(seed)
         best, covers = solve(costs, None, weights, "coverage"), costs[weights > 0] <= 3
         assert best.value == best.bound == len(best.chosen) == fewest_by_brute_force(covers)
@@ -87,7 +88,7 @@ def test_the_fewest_sites_for_many_separate_clusters_are_proven():
 @pytest.mark.parametrize("effort", [1e-6, 2e-3])
 def test_a_budget_that_runs_out_leaves_an_honest_gap(objective, effort):
     gaps = []
-    for seed in range(10):
+    for seed in range(10 * EFFORT):
         problem = plane_problem(seed)
         best = solve(*problem, objective, effort=effort)
         check_honest(best, *problem, objective)
@@ -107,7 +108,7 @@ def test_the_bound_holds_when_pairs_are_left_out(objective, most_pairs, monkeypa
     monkeypatch.setattr(totals, "_SKETCH_FOR_EACH_SITE", 2)
     monkeypatch.setattr(center, "_ALL_DEMAND_UP_TO", 0)
     monkeypatch.setattr(center, "_FIRST_POINTS", 5)
-    for seed in range(8):
+    for seed in range(8 * EFFORT):
         problem = plane_problem(seed)
         best = solve(*problem, objective)
         check_honest(best, *problem, objective)

@@ -13,9 +13,10 @@ from geovoronoi_tools.core.networks.graph import build_graph, number_pairs
 from geovoronoi_tools.core.networks.interior import deep_inside
 from geovoronoi_tools.core.networks.nearest_segment import SegmentIndex
 from geovoronoi_tools.core.networks.search import nearest_sources, trace_routes
+from layouts import EFFORT
 
 pytestmark = pytest.mark.usefixtures("both_speeds")
-SEEDS = range(25)
+SEEDS = range(25 * EFFORT)
 
 
 def random_graph(seed):
