@@ -16,11 +16,9 @@ from ..adapter.crs import plane_crs
 from ..adapter.terrain.frames import crs_of_heights, frame_to_store
 from ..analysis.inputs.lengths import Length
 from ..analysis.inputs.raster_grid import MOST_CELLS, Grid, default_cell_size, grid_over
-from ..analysis.spaces.space import Space
-from ..analysis.terrain.cropping import region_in_plane
+from ..analysis.terrain.cropping import refuse_absurd_raster, region_in_plane
 from ..analysis.terrain.frame import Settled, SurfaceFrame, in_plane
 from ..core.arrays.array_types import Integer, Number
-from ..core.arrays.points import Array, bounds
 from ..core.errors import InputError, option, require_choice, require_count
 from ..core.feedback import Progress, listening, stage, warn
 from ..io.common.crs_like import CRSLike
@@ -137,15 +135,6 @@ def _survey(
         )
 
 
-def _refuse_absurd_raster(corners: Array, space: Space, size: float, most_cells: int) -> None:
-    """Before any point is read, if the corners of the files' boxes are on the map."""
-    try:
-        extent = bounds(space.to_plane(corners))
-    except InputError:
-        return
-    grid_over(extent, size, most_cells=most_cells)
-
-
 def _plan(
     setting: Setting,
     frame: SurfaceFrame,
@@ -165,7 +154,7 @@ def _plan(
     if boundary is not None:
         boundary = region_in_plane(boundary, work.space).polygon
     elif size is not None:
-        _refuse_absurd_raster(setting.corners, work.space, size, most_cells)
+        refuse_absurd_raster(setting.corners, work.space, size, most_cells)
     plane = plane_crs(setting.crs, setting.work_crs, work.space)
     frame = in_plane(frame, work.space.unit_in_meters or frame.length_unit, z_factor)
     plane = crs_of_heights(plane, frame) if frame.datum else plane

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...core.arrays.points import Array, rounding_at
+from ...core.arrays.points import Array, bounds, rounding_at
 from ...core.arrays.ring_sets import Rings
 from ...core.arrays.segment_tree import SegmentTree
 from ...core.constructions.methods import delaunay
 from ...core.constructions.noding import split_at_crossings
+from ...core.errors import InputError
 from ...core.feedback import stage
 from ...core.overlay.boundary_tracing import LIKE_PREVIOUS, NEAR, place_rings
 from ...core.surfaces.surface import Surface, surface_from
@@ -19,6 +20,7 @@ from ...core.surfaces.trimming import left_of_segments
 from ...core.triangulations.constraints import constrain
 from ..cells.clipping import clip
 from ..geometry.polygons import rings_from, single_parts
+from ..inputs.raster_grid import MOST_CELLS, grid_over
 from ..inputs.study_area import Region
 from ..spaces.space import Space
 
@@ -27,6 +29,17 @@ _CHUNK = 500_000
 
 def region_in_plane(polygon: Any, space: Space) -> Region:
     return Region(space.shapes_to_plane(np.array([polygon]))[0])
+
+
+def refuse_absurd_raster(
+    xy: Array, space: Space, size: float, most_cells: int = MOST_CELLS
+) -> None:
+    """Before the long work, if these few places that the raster must cover are on the map."""
+    try:
+        extent = bounds(space.to_plane(xy))
+    except InputError:
+        return
+    grid_over(extent, size, most_cells=most_cells)
 
 
 def triangle_rings(surface: Surface, chosen: Array) -> Rings:

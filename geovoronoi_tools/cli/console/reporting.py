@@ -12,6 +12,7 @@ from typing import Any
 import typer
 
 from ...io.common.process_state import as_command
+from .summary import printable
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -28,8 +29,8 @@ def in_command_words(message: object) -> str:
     from ...core.errors import DataWarning, InputError
 
     if isinstance(message, InputError | DataWarning):
-        return message.spelled(_as_flag)
-    return str(message)
+        return printable(message.spelled(_as_flag))
+    return printable(str(message))
 
 
 class Reporter:

@@ -3,10 +3,18 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
 from ...io.common.source import Source
+
+_CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def printable(text: str) -> str:
+    """With control codes spelled out: one in a name from a file could rewrite the screen."""
+    return _CONTROL_CODES.sub(lambda code: f"\\x{ord(code[0]):02x}", text)
 
 
 class Summary:
@@ -18,10 +26,11 @@ class Summary:
 
     def add(self, line: str) -> None:
         """Add one line."""
-        self._lines.append(line)
+        self._lines.append(printable(line))
 
     def add_table(self, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
         """Add an indented table whose first column is text and whose others are numbers."""
+        rows = [[printable(cell) for cell in row] for row in rows]
         widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
         for name, *numbers in (header, *rows):
             cells = [name.ljust(widths[0]), *map(str.rjust, numbers, widths[1:])]

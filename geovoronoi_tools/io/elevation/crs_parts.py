@@ -112,6 +112,21 @@ def _passes_for_utm(crs: CRS) -> bool:
     return sizes[0] != 1 and 0.9996 in sizes and any(math.isclose(n, 5e5) for n in sizes)
 
 
+def _with_registered_axes(node: dict[str, Any]) -> dict[str, Any]:
+    """WKT 1 leaves out that a grid has northing first. Without that, GDAL disowns its code."""
+    axes = node.get("coordinate_system", {}).get("axis", [])
+    if "id" not in node or [axis["direction"] for axis in axes] != ["east", "north"]:
+        return node
+    turned = node | {"coordinate_system": node["coordinate_system"] | {"axis": axes[::-1]}}
+    with suppress(CRSError):
+        registered = CRS.from_authority(node["id"]["authority"], node["id"]["code"])
+        if registered.axis_info[0].direction == "north" and registered == CRS.from_json_dict(
+            turned
+        ):
+            return dict(registered.to_json_dict())
+    return node
+
+
 def _corrected(node: dict[str, Any]) -> dict[str, Any]:
     if "source_crs" in node:
         return node | {"source_crs": _corrected(node["source_crs"])}
@@ -121,7 +136,7 @@ def _corrected(node: dict[str, Any]) -> dict[str, Any]:
         return node if parts == node["components"] else plain | {"components": parts}
     code, crs = node.get("id"), CRS.from_json_dict(node)
     if _is_described_by(code, crs) if code else not _passes_for_utm(crs):
-        return node
+        return _with_registered_axes(node)
     unit = unit_name(crs.axis_info[0].unit_conversion_factor)
     own = CRS.from_json_dict(plain | {"name": f"{crs.name} ({unit})"})
     if (match := own.to_epsg(70)) and _is_described_by({"authority": "EPSG", "code": match}, own):

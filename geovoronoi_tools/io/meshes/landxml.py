@@ -75,6 +75,7 @@ class _Collector:
         self.survey_points: list[str] = []
         self.text: list[str] = []
         self.root = ""
+        self.figures = 0
         self.in_surface = self.in_breakline = self.visible = False
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -91,6 +92,8 @@ class _Collector:
             self.surface.ids.append(attributes.get("id", ""))
         elif tag == "Breakline":
             self.in_breakline = True
+        elif tag == "PlanFeature":
+            self.figures += 1
         elif tag == "Surface":
             self.names.append(attributes.get("name") or f"Surface {len(self.names) + 1}")
             self.in_surface = self.names[-1] == (self.wanted or self.names[0])
@@ -124,6 +127,12 @@ def read(path: Path, surface: str | None) -> MeshData:
     frame, scale = stated_frame(collector.settings, path)
     if collector.survey_points and not collector.names and not surface:
         points = _survey_points(path, collector.survey_points) * (1, 1, scale)
+        if collector.figures:
+            warn(
+                f"{path} has no surface, so its survey points are triangulated, without its lines "
+                f"({collector.figures:,} plan features). Give those that are banks or kerbs as "
+                f"{option('breaklines')}, from a drawing or a layer."
+            )
         return MeshData(points, np.empty((0, 3), np.int64), frame, path.stem)
     name, found = _chosen_name(path, collector.names, surface), collector.surface
     ids = parse_rows(found.ids, [0], np.int64, "a point's id")[:, 0]

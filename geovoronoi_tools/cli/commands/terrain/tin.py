@@ -86,9 +86,8 @@ def tin(
             read_grid(align_to)
 
         def check_size(points: gpd.GeoDataFrame) -> None:
-            reshaped = surface.boundary or surface.max_edge or surface.work_crs or align_to
-            if cell_size is not None and not reshaped:
-                _refuse_absurd_raster(points, cell_size)
+            if cell_size is not None and not (surface.boundary or surface.max_edge or align_to):
+                _check_raster_size(points, cell_size, surface.work_crs)
 
         model = surface_input.build(
             source, surface, notes, reporter, all_columns=residuals is not None, check=check_size
@@ -206,20 +205,26 @@ def _write_raster(
     notes.add(f"Wrote {output}: {grid.columns:,} x {grid.rows:,} cells {side}, {method}")
 
 
-def _refuse_absurd_raster(points: gpd.GeoDataFrame, cell_size: str) -> None:
-    """Where the points are worked on as they are, their extent gives the raster's size."""
-    import numpy as np
+def _check_raster_size(points: gpd.GeoDataFrame, cell_size: str, work_crs: str | None) -> None:
+    """Before the triangulation, from the outermost rows."""
+    from ....adapter.tables import as_table
+    from ....adapter.workspace import Workspace
+    from ....analysis.terrain.cropping import refuse_absurd_raster
+    from ....core.errors import InputError
+    from ....core.feedback import listening
 
-    from ....analysis.inputs.lengths import parse_length
-    from ....analysis.inputs.raster_grid import grid_over
-
-    crs = points.crs
-    if crs is not None and (not crs.is_projected or "Pseudo" in crs.to_wkt()):
-        return
-    size = parse_length(cell_size, "cell_size", crs and crs.axis_info[0].unit_conversion_factor)
     # A row with a blank will be left out, and may lie anywhere.
-    if np.isfinite(extent := points.total_bounds).all() and points.notna().all(axis=None):
-        grid_over(tuple(extent), size)
+    boxes = points.bounds[points.notna().all(axis=1)].dropna()
+    if boxes.empty:
+        return
+    table = as_table(points.loc[sorted({*boxes.idxmin(), *boxes.idxmax()})], "points")
+    with listening(None, lambda _: None):  # the real job gives the warnings
+        try:
+            work = Workspace(table, work_crs=work_crs)
+        except InputError:  # and says better what is wrong
+            return
+    size = work.length(cell_size, "cell_size")
+    refuse_absurd_raster(work.layer(table).coordinates().xy, work.space, size)
 
 
 def _describe_residuals(notes: summary.Summary, errors: gpd.GeoDataFrame, method: str) -> None:
