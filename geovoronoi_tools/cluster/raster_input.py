@@ -18,8 +18,10 @@ from ..core.feedback import warn
 from ..io.elevation import las
 from ..io.vector.parquet_reader import parquet_chunks
 from .setting import Setting
-from .sources import CHUNK, Description, is_parquet
+from .sources import Description, is_parquet
 from .store import write_chunk
+
+_CHUNK = 2_000_000
 
 
 class Reading(NamedTuple):
@@ -53,7 +55,7 @@ def common_meaning(files: list[Path], descriptions: list[Description], crs: Any)
 
 def _chunks(path: Path, z: str | None, classes: Any) -> Iterator[Array]:
     if not is_parquet(path):
-        yield from las.lidar_chunks(path, classes, chunk_size=CHUNK)
+        yield from las.lidar_chunks(path, classes, chunk_size=_CHUNK)
         return
     for xyz, table in parquet_chunks(path, [z] if z else []):
         if z:

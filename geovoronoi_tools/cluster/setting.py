@@ -41,14 +41,10 @@ class Setting(NamedTuple):
         )
 
 
-def _describe(find_ground: bool, path: Path) -> Description:
-    return describe(path, find_ground)
-
-
 def survey_files(
     client: Any, files: list[Path], crs: Any, work_crs: Any, *, find_ground: bool = False
 ) -> tuple[Setting, list[Description]]:
-    descriptions = run_steps(client, "Checking files", _describe, find_ground, files)
+    descriptions = run_steps(client, "Checking files", describe, find_ground, files)
     crs = common_crs(files, descriptions, parse_crs(crs))
     corners = np.reshape(
         [description.bounds for description in descriptions if description.bounds], (-1, 2)

@@ -14,15 +14,13 @@ from pyproj import CRS
 from ..adapter.crs import is_same
 from ..analysis.terrain.frame import UNSTATED, SurfaceFrame
 from ..core.arrays.points import Box, bounds
-from ..core.errors import InputError
+from ..core.errors import InputError, option
 from ..io.common.output import PathLike
 from ..io.common.suffixes import PARQUET_SUFFIXES
 from ..io.elevation import las
 from ..io.elevation.point_cloud import GROUND
 from ..io.vector.parquet_reader import open_geoparquet, parquet_chunks
 from .ledger import UNFINISHED
-
-CHUNK = 2_000_000
 
 Files = PathLike | Iterable[PathLike]
 """A file, a folder or a glob pattern; or several."""
@@ -54,12 +52,10 @@ def find_files(source: Any, suffixes: tuple[str, ...]) -> list[Path]:
             for f in path.rglob("*")
             if not any(p.startswith((".", "_")) for p in f.relative_to(path).parts)
         ]
+    elif path.exists():
+        found = [path]
     else:
-        found = (
-            [path]
-            if path.exists()
-            else [Path(name) for name in glob.glob(str(path), recursive=True)]
-        )
+        found = [Path(name) for name in glob.glob(str(path), recursive=True)]
     found = [f for f in found if not any(part.endswith(UNFINISHED) for part in f.parts)]
     files = sorted(
         file.resolve() for file in found if file.suffix.lower() in suffixes and file.is_file()
@@ -69,7 +65,7 @@ def find_files(source: Any, suffixes: tuple[str, ...]) -> list[Path]:
     return files
 
 
-def describe(path: Path, find_ground: bool) -> Description:
+def describe(find_ground: bool, path: Path) -> Description:
     if not is_parquet(path):
         (box, rows, crs), frame = las.describe_lidar(path)
         has_ground = find_ground and las.choose_classes(path) == list(GROUND)
@@ -99,6 +95,6 @@ def common_crs(files: list[Path], descriptions: list[Description], given: CRS | 
         if (crs is None) != (other is None) or (crs and other and not is_same(crs, other)):
             raise InputError(
                 f"{file} has {name}, but {files[usual]} has {names[usual]}. Bring all the files "
-                "to one CRS, or give the crs of those that have none."
+                f"to one CRS, or give the {option('crs')} of those that have none."
             )
     return given or systems[usual]

@@ -68,12 +68,8 @@ def positions(path: Path) -> Iterator[Array]:
 def sort_sites(job: ZoneRun, numbered: tuple[int, Path, int]) -> dict[str, Any]:
     import pyarrow.feather
 
-    (number, path, first_row), space, chunks, unplaced = (
-        numbered,
-        for_sorting(job.setting.space()),
-        [],
-        0,
-    )
+    number, path, first_row = numbered
+    space, chunks, unplaced = for_sorting(job.setting.space()), [], 0
     for i, (xyz, table) in enumerate(parquet_chunks(path, None)):
         name, rows, xy = f"{number}-{i}", first_row + np.arange(len(xyz)), xyz[:, :2]
         first_row, placed = first_row + len(xyz), ~np.isnan(xy[:, 0] + xy[:, 1])

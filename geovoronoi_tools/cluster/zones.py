@@ -207,7 +207,7 @@ def tiled_service_areas(
             "study_area": digest(area),
             "max_distance": reach,
             "duplicates": duplicates,
-            "tile_points": int(tile_points),
+            "tile_points": tile_points,
             "crs": str((setting.crs and setting.crs.to_wkt(), work_crs)),
         }
         opened = open_ledger(path, files, options, resume=resume, overwrite=overwrite)

@@ -9,7 +9,7 @@ import typer
 
 from ...io.common.source import Source
 from ..console import summary
-from ..console.choice_summary import describe_choice
+from ..console.choice_summary import coordinate_columns, describe_choice
 from ..console.reporting import reporting
 from ..jobs.circle_outputs import CircleOutputs
 from ..jobs.outputs import Outputs
@@ -67,7 +67,7 @@ def siting(
         from ...adapter import siting as adapter
         from ..jobs import files
 
-        outputs.check([source, area, exclude, demand])
+        outputs.check(source, area, exclude, demand)
         demand_weight = files.weight_column(demand, demand_weight)
         sites = files.read(source, notes, needs=[site_id, label])
         land = files.read(area, notes) if area else None
@@ -209,7 +209,7 @@ def enclosing_circle(
         from ...adapter import siting as adapter
         from ..jobs import files
 
-        outputs.check([source])
+        outputs.check(source)
         points = files.read(source, notes, needs=[site_id, label])
         center = adapter.enclosing_circle(
             points, site_id=site_id, work_crs=work_crs, progress=reporter.progress
@@ -237,12 +237,9 @@ def _list_best(notes: summary.Summary, picks: gpd.GeoDataFrame, wanted: int) -> 
     notes.add(line if len(picks) == wanted else f"{line} of {wanted:,}: no other gap is left")
     if not len(picks):
         return
-    # About 10 cm in degrees, and 1 cm in a projected CRS.
-    decimals = 2 if picks.crs is not None and picks.crs.is_projected else 6
     columns = {
         "rank": [str(rank) for rank in best["rank"]],
-        "x": [f"{x:.{decimals}f}" for x in best.geometry.x],
-        "y": [f"{y:.{decimals}f}" for y in best.geometry.y],
+        **coordinate_columns(best.geometry),
         "radius": [summary.length(radius, unit) for radius in best["radius"]],
     }
     if "demand" in best:

@@ -1,4 +1,4 @@
-"""What `choose-sites` says of its result."""
+"""What `choose-sites` and `siting` say of their results."""
 
 from __future__ import annotations
 
@@ -28,15 +28,18 @@ def describe_choice(
         _list_sites(notes, chosen, label)
 
 
+def coordinate_columns(points: gpd.GeoSeries) -> dict[str, list[str]]:
+    """To about 10 cm in degrees, and 1 cm in a projected CRS."""
+    decimals = 2 if points.crs is not None and points.crs.is_projected else 6
+    return {axis: [f"{value:.{decimals}f}" for value in getattr(points, axis)] for axis in "xy"}
+
+
 def _list_sites(notes: summary.Summary, chosen: gpd.GeoDataFrame, label: str | None) -> None:
     unit, names = chosen.attrs["length_unit"], chosen.attrs["columns"]
     shown = chosen.nlargest(_SITES_LISTED, names["demand"])
     columns = {label or "row": list(map(str, shown.index if label is None else shown[label]))}
     if label is None:  # a row's number says nothing of where it is
-        places = shown.geometry.representative_point()
-        decimals = 2 if chosen.crs is not None and chosen.crs.is_projected else 6
-        columns["x"] = [f"{x:.{decimals}f}" for x in places.x]
-        columns["y"] = [f"{y:.{decimals}f}" for y in places.y]
+        columns |= coordinate_columns(shown.geometry.representative_point())
     for name, column in names.items():
         columns[column] = [
             summary.length(value, unit)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -32,7 +31,7 @@ class CircleOutputs:
     plot: shared.Plot = None
     overwrite: shared.Overwrite = False
 
-    def check(self, sources: Sequence[Source | None]) -> None:
+    def check(self, *sources: Source | None) -> None:
         """Refuse now what could not be written after the work."""
         from . import files
 

@@ -77,14 +77,13 @@ def _given(**keywords: Any) -> dict[str, Any]:
 
 
 def _refuse_others(given: Given, source: Source, known: str) -> None:
-    from ...core.errors import InputError
+    from ...core.errors import InputError, option
 
     reading = {name for name in READING_OPTIONS if getattr(source, name) is not None}
     names = (given | reading) - {*_KNOWN_TO_ALL, *asdict(TileOptions()), *known.split()}
     if names:
-        flags = (f"--{name.replace('_', '-')}" for name in names)
         raise InputError(
-            f"A tiled run does not support {' or '.join(sorted(flags))}. Leave "
+            f"A tiled run does not support {' or '.join(map(option, sorted(names)))}. Leave "
             f"{'it' if len(names) == 1 else 'them'} out, or run on one file in memory."
         )
 

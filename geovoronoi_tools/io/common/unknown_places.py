@@ -3,14 +3,23 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from ...core.feedback import name_rows, warn
 
 _DEGREES_TO_LAND = 4  # from 0, 0 in the Gulf of Guinea
 _FEWEST_TO_SHOW_AN_EXTENT = 3
+
+
+def warn_of_zero_points(path: Path, shapes: NDArray[np.object_], crs: Any) -> None:
+    """As `warn_of_zeros`, if all the shapes are points."""
+    if (shapely.get_type_id(shapes) <= shapely.GeometryType.POINT).all():
+        xs, ys = shapely.bounds(shapes)[:, :2].T
+        warn_of_zeros(path, xs, ys, crs is not None and crs.is_geographic)
 
 
 def warn_of_zeros(

@@ -107,7 +107,7 @@ def dem_points(dem: Dem) -> PointCloud:
     if len(dem.bands) > 1 and dem.bands[1] != "alpha":
         warn(f"{dem.name} has {len(dem.bands)} bands. Heights are taken from the first.")
     dem, valid = _completed(dem), np.empty((dem.rows, dem.columns), bool)
-    xyz = gather(_cell_centers(dem, valid))
+    xyz = gather(cell_centers(dem, valid))
     if not len(xyz):
         raise InputError(f"{dem.name} has no heights: every cell is nodata.")
     if (odd := placeholder_in(xyz[:, 2])) is not None:
@@ -120,7 +120,8 @@ def dem_points(dem: Dem) -> PointCloud:
     return PointCloud(xyz, None, taken, _stated_frame(dem), coverage)
 
 
-def _cell_centers(dem: Dem, all_valid: Array) -> Iterator[Array]:
+def cell_centers(dem: Dem, all_valid: Array | None = None) -> Iterator[Array]:
+    """Chunks of x, y and value for the cells that have one, which are marked in `all_valid`."""
     a, b, c, d, e, f = dem.affine
     step = max(1, _CELLS_PER_READ // dem.columns)
     for top in range(0, dem.rows, step):
@@ -128,7 +129,9 @@ def _cell_centers(dem: Dem, all_valid: Array) -> Iterator[Array]:
         stored, masked = dem.read(top, bottom)
         values = stored.astype(np.float64)
         # NaN fails this too, as does a huge nodata value that was rounded where it is declared.
-        all_valid[top:bottom] = valid = (np.abs(values) < _ABSURD_HEIGHT) & ~masked
+        valid = (np.abs(values) < _ABSURD_HEIGHT) & ~masked
+        if all_valid is not None:
+            all_valid[top:bottom] = valid
         rows, columns = np.nonzero(valid)
         down, across = rows + (top + 0.5), columns + 0.5
         z = values[valid] * dem.scale + dem.offset

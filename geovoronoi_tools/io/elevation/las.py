@@ -15,7 +15,7 @@ from pyproj import CRS
 from ...analysis.terrain.frame import SurfaceFrame
 from ...core.arrays.array_types import Integer
 from ...core.arrays.points import Array
-from ...core.errors import Cancelled, InputError
+from ...core.errors import Cancelled, InputError, option
 from ...core.feedback import report, warn
 from ..common.extras import import_extra
 from ..common.output import PathLike
@@ -112,7 +112,8 @@ def choose_classes(path: PathLike, classes: Classes = None) -> list[int]:
         isinstance(n, Integral) and 0 <= int(n) < _CLASS_COUNT for n in listed
     ):
         raise InputError(
-            f'classes cannot be {classes!r}. Give "all", or numbers from 0 to 255 such as [2, 9].'
+            f"{option('classes')} cannot be {classes!r}. "
+            'Give "all", or numbers from 0 to 255 such as [2, 9].'
         )
     return sorted({int(number) for number in listed})
 

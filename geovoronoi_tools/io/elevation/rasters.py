@@ -50,9 +50,10 @@ def _resize_cache(size: int) -> None:
 _CACHE = SharedSetting(_cache_size, _resize_cache)
 
 
-def read_dem(path: PathLike, name: str | None = None) -> PointCloud:
-    """The centre and height of each cell that has one. `name` picks one of a file's rasters."""
-    with opened_raster(Path(path), name) as raster:
+@contextmanager
+def opened_dem(path: PathLike, name: str | None = None) -> Iterator[tuple[Dem, CRS | None]]:
+    """A raster's cells, and its CRS. `name` picks one of a file's rasters."""
+    with _opened_raster(Path(path), name) as raster:
 
         def read(top: int, bottom: int) -> tuple[Array, Array]:
             band = raster.read(1, window=((top, bottom), (0, raster.width)), masked=True)
@@ -72,13 +73,18 @@ def read_dem(path: PathLike, name: str | None = None) -> PointCloud:
             raster.tags() | raster.tags(1),
             str(path),
         )
-        crs = without_stale_codes(CRS.from_wkt(raster.crs.to_wkt())) if raster.crs else None
+        yield dem, without_stale_codes(CRS.from_wkt(raster.crs.to_wkt())) if raster.crs else None
+
+
+def read_dem(path: PathLike, name: str | None = None) -> PointCloud:
+    """The centre and height of each cell that has one."""
+    with opened_dem(path, name) as (dem, crs):
         return dem_points(dem)._replace(crs=crs)
 
 
 def read_grid(path: PathLike) -> tuple[Grid, str | None]:
     """A raster's cells and the WKT of its CRS, to align another raster to."""
-    with opened_raster(Path(path)) as raster:
+    with _opened_raster(Path(path)) as raster:
         width, skew_x, left, skew_y, height, top = raster.transform[:6]
         grid = Grid(left, top, width, raster.width, raster.height)
         wkt = raster.crs.to_wkt() if raster.crs else None
@@ -114,7 +120,7 @@ def _chosen_part(path: Path, raster: Any, name: str | None) -> str | None:
 
 
 @contextmanager
-def opened_raster(path: Path, name: str | None = None) -> Iterator[Any]:
+def _opened_raster(path: Path, name: str | None = None) -> Iterator[Any]:
     import rasterio
 
     if not path.exists():

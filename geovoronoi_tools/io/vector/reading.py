@@ -19,7 +19,7 @@ from ..common.output import PathLike
 from ..common.packing import Member, members
 from ..common.source import Source
 from ..common.suffixes import PARQUET_SUFFIXES
-from ..common.unknown_places import warn_of_zeros
+from ..common.unknown_places import warn_of_zero_points
 from ..tables.cells.text_table import NoCoordinates
 from ..tables.table_reader import read_table_points, table_kind
 from .gdal_reader import gis_members, read_vector
@@ -84,7 +84,7 @@ def read_points(
         sep: a text table's separator.
         columns: the order of a table with no header, such as "PNEZD".
 
-    >>> from pathlib import Path, PurePosixPath
+    >>> from pathlib import Path
     >>> _ = Path("towns.csv").write_text("name,lon,lat\\nPatras,21.73,38.25")
     >>> read_points("towns.csv").geometry[0].wkt
     'POINT (21.73 38.25)'
@@ -117,25 +117,25 @@ def read_source(
     Columns whose names `keep` rejects may be skipped; `attrs["unread_columns"]` then lists them.
     """
     source = replace(source, crs=_parse_crs(source))
-    path, suffix = source.path, source.path.suffix.lower()
+    path = source.path
     try:
         if not path.exists():
             raise InputError(f"{path} does not exist. Check the name and the folder.")
         if tables := _tables_in(source):
             return read_table_points(*_choose_table(source, tables), numeric, keep, heights)
-        kind = "parquet" if suffix in PARQUET_SUFFIXES else "gis"
-        _refuse_idle_options(source, "raster" if is_cell_file(source) else kind)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
     if is_cell_file(source):
+        _refuse_idle_options(source, "raster")
         features = read_cells(source)
+    elif path.suffix.lower() in PARQUET_SUFFIXES:
+        _refuse_idle_options(source, "parquet")
+        features = read_parquet(source)
     else:
-        features = read_parquet(source) if kind == "parquet" else read_vector(source, keep)
+        _refuse_idle_options(source, "gis")
+        features = read_vector(source, keep)
     crs = features.crs if source.crs is None else source.crs
-    shapes = features.geometry.to_numpy()
-    if (shapely.get_type_id(shapes) <= shapely.GeometryType.POINT).all():
-        xs, ys = shapely.bounds(shapes)[:, :2].T
-        warn_of_zeros(path, xs, ys, crs is not None and crs.is_geographic)
+    warn_of_zero_points(path, features.geometry.to_numpy(), crs)
     if source.crs is None:
         return features
     if features.crs is not None and not features.crs.equals(source.crs, ignore_axis_order=True):

@@ -42,7 +42,7 @@ def files(tmp_path, monkeypatch):
 
 
 def test_cells_are_points_at_their_centres(monkeypatch):
-    monkeypatch.setattr(raster_cells, "_CELLS_PER_READ", 4)
+    monkeypatch.setattr("geovoronoi_tools.io.elevation.dem._CELLS_PER_READ", 4)
     write_grid(COUNTS, scale=0.5)
     cells = gvt.read_points("people.tif")
     assert cells.crs == SITES.crs

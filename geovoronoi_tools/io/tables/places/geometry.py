@@ -15,7 +15,7 @@ from ....core.errors import InputError
 from ....core.feedback import warn
 from ....core.runtime.collector import collector_paused
 from ...common.source import Source
-from ...common.unknown_places import warn_of_zeros
+from ...common.unknown_places import warn_of_zero_points, warn_of_zeros
 from ..cells.angles import ANGLE_SIGNS, side_sign
 from ..cells.byte_columns import first_filled, not_plain_rows, sample
 from ..cells.contents import AFTER_ADDRESS, MISSING, position_halves
@@ -125,9 +125,7 @@ def from_wkt(source: Source, table: TextTable, name: str) -> Placed:
     fault = Fault(name, np.flatnonzero(faulty).tolist(), "is not valid WKT", remedy)
     shapes[excuse_cells(source, table, [fault])] = None
     crs = _stated_crs(source, sorted(codes)) if source.crs is None else source.crs
-    if (shapely.get_type_id(shapes) <= shapely.GeometryType.POINT).all():
-        xs, ys = shapely.bounds(shapes)[:, :2].T
-        warn_of_zeros(source.path, xs, ys, crs is not None and crs.is_geographic)
+    warn_of_zero_points(source.path, shapes, crs)
     return Placed(shapes, crs, f"shapes = {name}", {})
 
 
