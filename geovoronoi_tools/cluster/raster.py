@@ -101,7 +101,7 @@ def _files_of_heights(source: Any, z: str | None, classes: Any) -> list[Path]:
     for name, value, is_for_parquet in (("z", z, True), ("classes", classes, False)):
         if value is not None and is_for_parquet not in map(is_parquet, files):
             kind = "GeoParquet" if is_for_parquet else "LAS or LAZ"
-            raise InputError(f"None of the files is {kind}. Leave out {name}=.")
+            raise InputError(f"None of the files is {kind}. Leave out {option(name)}.")
     return files
 
 
@@ -171,7 +171,8 @@ def _sort_into_store(client: Any, reading: Reading, files: list[Path]) -> list[d
     if not chunks:
         close_ledger(reading.ledger)
         raise InputError(
-            "None of the points has a height, or is of the classes asked for. Check z and classes."
+            "None of the points has a height, or is of the classes asked for. "
+            f"Check {option('z')} and {option('classes')}."
         )
     return chunks
 

@@ -79,3 +79,9 @@ def test_ctrl_c_gives_one_line_and_the_run_resumes(command, client, places, writ
     with rasterio.open("out.vrt") as raster:
         heights = raster.read(1, masked=True).filled(np.nan)
     np.testing.assert_array_equal(heights, gvt.Tin.from_points(points, "h").to_grid(1)[0])
+
+
+def test_an_idle_option_is_named_as_a_flag(command, client, places, write_tiles):
+    write_tiles(places["gridded"])
+    result = command(f"tin in -o a.tif --classes 2 --scheduler {client.scheduler.address}")
+    assert "None of the files is LAS or LAZ. Leave out --classes." in result.stderr
