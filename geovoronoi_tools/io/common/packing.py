@@ -35,6 +35,14 @@ class Member(NamedTuple):
         name = self.name or (self.path.stem if self.is_compressed else self.path.name)
         return PurePosixPath(name).suffix.lower()
 
+    @property
+    def size(self) -> int:
+        """In bytes, of a plain file or of one in an archive."""
+        if self.name is None:
+            return self.path.stat().st_size
+        with _unpacking(self.path), zipfile.ZipFile(self.path) as archive:
+            return archive.getinfo(self.name).file_size
+
     def read(self, size: int | None = None) -> bytes:
         """The content, or its first `size` bytes."""
         if self.recoded is not None:

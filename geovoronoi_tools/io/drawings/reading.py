@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import struct
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,17 @@ _NEWER_HEADER = "SECTION\n2\nHEADER\n9\n$ACADVER\n1\nAC1015\n0\nENDSEC\n0\n"
 _SPLINE_FRAME = 16
 _SAG = 1e-4  # of a curve's size
 _CIRCLE_SIDES = 90  # as GDAL draws one in QGIS
+# ezdxf checks little, so damage shows as whatever its next step raises.
+_DAMAGE = (
+    OSError,
+    ValueError,
+    TypeError,
+    LookupError,
+    ArithmeticError,
+    AttributeError,
+    StopIteration,
+    struct.error,
+)
 
 
 def _add_mesh(layer: CadLayer, entity: Any) -> None:
@@ -130,7 +142,7 @@ def read_drawing(path: Path) -> Drawing:
                 report(0.0)
     except Cancelled:
         raise
-    except (OSError, DXFError, ValueError, IndexError, StopIteration) as error:
+    except (DXFError, *_DAMAGE) as error:
         raise InputError(
             f"{path} is cut short, damaged, or not a DXF file: {str(error).rstrip('.')}. "
             "Export it again."

@@ -12,7 +12,7 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from ...core.arrays.points import Array
-from ...core.feedback import report
+from ...core.feedback import report, warn
 from .mesh_data import MeshData, as_triangles
 from .notes import noted_frame, unit_notes
 from .text import one_line, parse_rows
@@ -75,6 +75,8 @@ def read(path: Path) -> MeshData:
             found[element.name], offset = _binary_groups(body, offset, element, order)
         else:
             found[element.name] = _text_groups(list(islice(lines, element.rows)), element)
+    if body[offset:].strip(b"\0\x1a\r\n ") if order else next(lines, "").strip("\0\x1a"):
+        warn(f"{path} goes on after the rows that its header counts. The rest is not read.")
     if len(found["vertex"]) != 1 or not {"x", "y", "z"} <= found["vertex"][0].keys():
         raise ValueError("it has no table of vertices with x, y and z")
     vertices = np.column_stack([found["vertex"][0][axis] for axis in "xyz"]).astype(np.float64)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+import struct
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,13 @@ import pyogrio
 from ...core.errors import InputError
 from ...core.feedback import warn
 from ..common.packing import Member
+from .shapefile_encoding import shapefile_parts
 
-_SHAPEFILE_LENGTH_FIELD = slice(24, 28)  # big-endian, in 16-bit words
+_LENGTH_FIELD = slice(24, 28)  # of a shapefile: big-endian, in 16-bit words
+_INDEX_HEADER_BYTES, _INDEX_ENTRY_BYTES = 100, 8
+_DBASE_SIZES = struct.Struct("<4xIH")  # the number of rows, and the header's length
+# The page size, a count of changes, the number of pages, and the change at which that was right.
+_SQLITE_SIZES = struct.Struct(">16xH6xII60xI")
 _NUMBER_TYPES = ("OFTInteger", "OFTInteger64", "OFTReal")
 _GEOMETRY_KEY = re.compile(rb'"geometry"\s*:')
 
@@ -52,14 +58,42 @@ def scan_geopackage(path: Path, dataset: str, info: dict[str, Any], fields: list
     return int(rows)
 
 
-def require_complete(member: Member, driver: str, rows_read: int) -> None:
+def _check_shapefile(path: Path, parts: dict[str, Member]) -> None:
+    """GDAL gives nulls for missing shapes, drops a table that it cannot open, and any odd rows."""
+    shapes, index, table = map(parts.get, (".shp", ".shx", ".dbf"))
+    if shapes and shapes.size < 2 * int.from_bytes(shapes.read(100)[_LENGTH_FIELD], "big"):
+        raise InputError(f"{path} is cut short, so shapes are missing. Copy it again.")
+    if not (table and index):
+        return
+    rows, header = _DBASE_SIZES.unpack(
+        table.read(_DBASE_SIZES.size).ljust(_DBASE_SIZES.size, b"\1")
+    )
+    count = (index.size - _INDEX_HEADER_BYTES) // _INDEX_ENTRY_BYTES
+    if table.size < header:
+        warn(f"The .dbf of {path} is cut short, so its columns are missing. Copy it again.")
+    elif rows != count:
+        warn(
+            f"{path} has {count:,} shapes, but {rows:,} rows in its .dbf, so some are left out and "
+            "the rest may not belong together. Export it again."
+        )
+
+
+def _require_last_page(member: Member) -> None:
+    """SQLite notices a missing page, but fills up a part of one with zeros."""
+    page, changes, pages, counted_at = _SQLITE_SIZES.unpack(member.read(_SQLITE_SIZES.size))
+    if changes == counted_at and not member.is_compressed and member.size < page * pages:
+        raise InputError(
+            f"{member.path} is cut short, so its last rows are damaged. Copy it again."
+        )
+
+
+def require_complete(member: Member, info: dict[str, Any], rows_read: int) -> None:
     """Refuse a file of which GDAL has passed over a part."""
-    path = member.path
-    if path.suffix.lower() == ".shp":
-        with path.open("rb") as file:
-            declared = 2 * int.from_bytes(file.read(100)[_SHAPEFILE_LENGTH_FIELD], "big")
-        if path.stat().st_size < declared:
-            raise InputError(f"{path} is cut short, so shapes are missing. Copy it again.")
+    path, driver = member.path, info["driver"]
+    if driver == "ESRI Shapefile":
+        _check_shapefile(path, shapefile_parts(member, info["layer_name"]))
+    elif driver == "GPKG" and member.suffix == ".gpkg":
+        _require_last_page(member)
     elif driver == "GeoJSON" and member.suffix in (".geojson", ".json"):
         data = member.read()
         # Counting keys is quick; the slow parse runs only when the count is suspicious.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import zipfile
 from collections.abc import Callable
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ import pyogrio
 import shapely
 from numpy.typing import NDArray
 from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj.exceptions import CRSError
 
 from ...core.errors import InputError
 from ...core.feedback import warn
@@ -41,6 +43,11 @@ def read_vector(source: Source, keep: Callable[[str], bool] | None = None) -> gp
         member, layer = _choose_layer(source)
         encoding = source.encoding or shapefile_encoding(source, member, layer)
         return _read(member, {"layer": layer, "encoding": encoding}, keep)
+    except (CRSError, UnboundLocalError) as error:  # pyogrio's, for a CRS that is not in UTF-8
+        raise InputError(
+            f"The CRS of {source.path} is damaged, or not in UTF-8. If it has a .prj file, save "
+            f"that as UTF-8; or remove it, and give {source.option('crs')}."
+        ) from error
     except (UnicodeError, LookupError) as error:
         raise InputError(
             f"Cannot decode the text in {source.path} ({error}). Save it as UTF-8, or give "
@@ -113,9 +120,9 @@ def _read(
     if member.suffix in (".geojson", ".json"):
         options = {**options, "DATE_AS_STRING": "YES"}  # or the code 2020/01/02 would be a date
     info = pyogrio.read_info(dataset, **options)
-    types = dict(zip(info["fields"], info["dtypes"], strict=True))
-    fields = [field for field in info["fields"] if keep is None or keep(field)]
-    unread = [field for field in types if field not in fields]
+    is_kept = [keep is None or keep(field) for field in info["fields"]]
+    fields, types = (list(compress(info[key], is_kept)) for key in ("fields", "dtypes"))
+    unread = [field for field in info["fields"] if field not in fields]
     features = None
     if info["driver"] == "GPKG":
         if scan_geopackage(member.path, dataset, info, fields) != info["features"]:
@@ -128,21 +135,27 @@ def _read(
         features = pyogrio.read_dataframe(
             dataset, columns=fields if unread else None, fid_as_index=True, **options
         )
-    require_complete(member, info["driver"], len(features))
+    require_complete(member, info, len(features))
     if info["driver"] == "GeoJSON":
         require_parsed_shapes(member, features.geometry.to_numpy())
     keys = features.index.to_numpy()
     features = features.reset_index(drop=True)
     names = distinct_names(fields, reserved=["geometry"], ignore_case=False)
-    if "geometry" in fields:
+    if len(set(fields)) < len(fields):
+        # Names that were cut to a shapefile's ten letters. pyogrio has the last column for each.
+        columns = compress(pyogrio.raw.read(dataset, read_geometry=False, **options)[3], is_kept)
+        features = gpd.GeoDataFrame(
+            dict(zip(names, columns, strict=True)), geometry=features.geometry
+        )
+        warn(f"{member.path} repeats column names. Renamed: {describe_renames(fields, names)}.")
+    elif "geometry" in fields:
         # pyogrio has put the shapes in that field's place.
         plain = pyogrio.read_dataframe(dataset, read_geometry=False, **options)
         features[names[fields.index("geometry")]] = plain["geometry"]
         warn(
             f"A column was renamed to make room for the shapes: {describe_renames(fields, names)}."
         )
-    for field, name in zip(fields, names, strict=True):
-        declared = types[field]
+    for field, name, declared in zip(fields, names, types, strict=True):
         # Nulls make pyogrio return integer and boolean fields as floats.
         if features[name].dtype.kind != "f":
             continue

@@ -46,6 +46,8 @@ def open_geoparquet(path: Path) -> Iterator[tuple[Any, str, dict[str, Any]]]:
         OSError,
         ValueError,
         KeyError,
+        TypeError,  # this and the next from metadata of another shape
+        AttributeError,
         shapely.errors.ShapelyError,
         pyproj.exceptions.CRSError,
     ) as error:

@@ -13,7 +13,7 @@ _UNSTATED = (0, 0x57)  # the second is "ANSI": that of whichever Windows wrote t
 
 def shapefile_encoding(source: Source, member: Member, layer: str) -> str | None:
     """None if this is no shapefile, or if GDAL will read it rightly by itself."""
-    companions = _companions(member, layer)
+    companions = shapefile_parts(member, layer)
     if ".dbf" not in companions or (".cpg" in companions and companions[".cpg"].read().strip()):
         return None
     data = companions[".dbf"].read()
@@ -28,8 +28,8 @@ def shapefile_encoding(source: Source, member: Member, layer: str) -> str | None
     return guess_code_page(source, text) if data[_LANGUAGE] in _UNSTATED else None
 
 
-def _companions(member: Member, layer: str) -> dict[str, Member]:
-    """The shapefile's .dbf and .cpg, in either case."""
+def shapefile_parts(member: Member, layer: str) -> dict[str, Member]:
+    """A shapefile's files by their endings, which may be in either case."""
     if member.name is not None and member.suffix == ".shp":
         stem = member.name[:-4]
         return {
@@ -38,5 +38,6 @@ def _companions(member: Member, layer: str) -> dict[str, Member]:
     if not member.path.is_dir() and member.suffix not in (".shp", ".dbf", ".shx"):
         return {}
     folder = member.path if member.path.is_dir() else member.path.parent
-    paths = (folder / f"{layer}.{ending}" for ending in ("DBF", "dbf", "CPG", "cpg"))
+    endings = "SHP", "shp", "SHX", "shx", "DBF", "dbf", "CPG", "cpg"
+    paths = (folder / f"{layer}.{ending}" for ending in endings)
     return {path.suffix.lower(): Member(path) for path in paths if path.is_file()}

@@ -38,11 +38,12 @@ def _as_ascii(start: bytes) -> bytes:
 
 def read_records(source: Source, data: bytes) -> TextTable:
     """A row for each object in the file's list, or on each of its lines."""
+    text = decode_text(source, data)
     try:
-        lists = dict(_lists(_parse(decode_text(source, data)), ""))
+        lists = dict(_lists(_parse(text), ""))
         records = max(lists.values(), key=len, default=[])
         rows = [dict(_cells(record, "")) for record in records]
-    except (json.JSONDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{source.path} is not valid JSON ({error}). Correct it.") from error
     if not rows:
         raise NoCoordinates(

@@ -1,0 +1,46 @@
+"""Damaged drawings and meshes are refused by name, and lose no faces without a word."""
+
+import ezdxf
+import pytest
+from surface_files import block
+
+from geovoronoi_tools import DataWarning, InputError
+from geovoronoi_tools.io.drawings.reading import read_drawing
+from geovoronoi_tools.io.meshes import MeshData, read_mesh, write_mesh
+
+
+def drawing(path, form):
+    document = ezdxf.new("R12")
+    document.modelspace().add_polyface().append_face([(7, 0, 1), (6, 0, 1), (6, 1, 2)])
+    document.saveas(path, fmt=form)
+    return path.read_bytes().replace(b"\r\n", b"\n") if form == "asc" else path.read_bytes()
+
+
+def test_a_binary_drawing_is_refused_wherever_it_is_cut(tmp_path):
+    data = drawing(path := tmp_path / "a.dxf", "bin")
+    for length in range(len(data) - 120, len(data) - 10, 7):
+        path.write_bytes(data[:length])
+        with pytest.raises(InputError, match=r"a\.dxf is cut short"):
+            read_drawing(path)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [(b" 10\n7.0\n 20\n0.0\n 30\n1.0\n", b""), (b" 70\n192\n", b" 70\ninf\n")]
+)
+def test_a_damaged_vertex_is_refused(tmp_path, old, new):
+    data = drawing(path := tmp_path / "a.dxf", "asc")
+    path.write_bytes(data.replace(old, new))
+    with pytest.raises(InputError, match=r"a\.dxf is cut short, damaged"):
+        read_drawing(path)
+
+
+@pytest.mark.parametrize("is_text", [False, True])
+def test_faces_beyond_a_ply_files_count_are_pointed_out(tmp_path, is_text):
+    write_mesh(path := tmp_path / "a.ply", MeshData(block(5), [(0, 1, 2), (0, 2, 3)]))
+    data = path.read_bytes().replace(b"element face 2", b"element face 1")
+    if is_text:
+        head = data.partition(b"end_header")[0].replace(b"binary_little_endian", b"ascii")
+        data = head + b"end_header\n0 0 5\n1 0 5\n1 1 5\n0 1 5\n3 0 1 2\n3 0 2 3\n"
+    path.write_bytes(data)
+    with pytest.warns(DataWarning, match="goes on after"):
+        assert len(read_mesh(path).triangles) == 1
