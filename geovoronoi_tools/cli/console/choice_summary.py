@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from ...core.errors import DataWarning
 from . import summary
 from .reporting import in_command_words
 
@@ -21,6 +20,8 @@ def describe_choice(
     notes: summary.Summary, chosen: gpd.GeoDataFrame, outcome: Outcome, label: str | None
 ) -> None:
     """How good the choice is, the figures before and after, and the busiest sites."""
+    from ...core.errors import DataWarning
+
     unit = chosen.attrs["length_unit"]
     for line in outcome.sentences(lambda value: summary.length(value, unit), summary.number):
         notes.add(in_command_words(DataWarning(line)))
