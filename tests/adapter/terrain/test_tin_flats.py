@@ -117,6 +117,17 @@ def test_a_saddle_lies_between_its_levels_and_below_both_ends():
     assert 10 < col < min(west, east) <= max(west, east) < 20
 
 
+@pytest.mark.parametrize("sign", [1, -1], ids=["ridge", "valley"])
+def test_a_contour_that_all_but_touches_itself_gets_no_spike(sign):
+    """Contouring a DEM of whole numbers leaves such necks, at each cell that is on a level."""
+    side = [(0, 40), (30, 30), (50, 1e-5), (70, 20), (90, 1e-5)]
+    outline = np.add([(-40, 0), *side, *np.multiply(side[::-1], (1, -1)), (-40, 0)], UTM)
+    tin = fixed(lines(ring(150), outline, ring(10), level=sign * np.array([0, 10, 20])))
+    assert_allclose(sign * at(tin, (50, 0)), 10, atol=1e-3)
+    assert sign * at(tin, (70, 0)) > 10.5
+    assert tin.triangles().slope.max() < 70
+
+
 def test_a_gap_for_a_label_does_not_turn_a_summit_over():
     tin = fixed(lines(ring(100), ring(60), ring(30)[2:-2], level=[10, 20, 30]))
     assert 32 < at(tin, (0, 0))[0] < 40
@@ -186,7 +197,8 @@ def test_a_chord_along_a_bent_map_edge_drags_no_ground_down():
 
 
 def test_simplifying_keeps_the_mark_on_added_points():
-    small = fixed(valley()).simplify(0.01)
+    with pytest.warns(gvt.DataWarning, match="keeps contours"):
+        small = fixed(valley()).simplify(0.01)
     assert_array_equal(small.is_added, small.vertices[:, 2] % 10 != 0)
     assert small.is_added.any()
 
@@ -273,5 +285,5 @@ def test_the_contours_of_a_real_dem_lose_their_terraces(shared_data):
         np.nanmean((t.heights(cells[:, :2]) - cells[:, 2]) ** 2) ** 0.5 for t in (plain, tin)
     )
     assert flat_share(tin) < 0.01
-    assert after < 0.8 * before
+    assert after < 0.74 * before
     assert len(tin.contours(50)) < 1.1 * len(contours)

@@ -28,6 +28,7 @@ _MUCH_FLAT = 0.1  # of the area
 _MUCH_TERRACED = 0.02  # the same, but without what a contour encloses, which may be a pad
 _CLEAR_MAJORITY = 0.5  # three to one
 _MOST_NESTED = 8
+_STEEPER = 2.0  # times the ground outside: the steepest that the side of a flat is made
 
 
 class _Banks(NamedTuple):
@@ -118,6 +119,16 @@ def _add_summits_and_pits(
         lift[nodes] = sign[flat] * top * (1 - (1 - clearance[nodes] / radius[flat]) ** 2)
 
 
+def _steepest(axes: Axes, banks: _Banks) -> Array:
+    """A bound on the slope at each node, from its flat's banks or else the whole map's."""
+    count = len(axes.xy)
+    climb, across = banks.total(abs(banks.rise), count), banks.total(banks.run, count)
+    if not climb.any():
+        return np.full(count, np.inf)
+    own = np.divide(climb, across, out=np.zeros(count), where=across > 0)
+    return np.asarray(_STEEPER * np.maximum(own, climb.sum() / across.sum())[axes.flat])
+
+
 def points_in_flats(ground: Field, drawn: ContourMap) -> Array:
     """(n, 3) points that give ridges, valleys, saddles, summits and pits their shape."""
     surface = without_rim_slivers(ground.surface)
@@ -134,7 +145,9 @@ def points_in_flats(ground: Field, drawn: ContourMap) -> Array:
     is_closed = ~_is_level_ground(surface, axes, drawn.shores)
     is_closed[axes.flat[axes.exit_node[outlets]]] = False
     _add_summits_and_pits(lift, axes, banks, is_closed, clearance, drawn)
-    z = axes.height + lift
+    # Where a contour all but touches itself, as those of whole-number DEMs do, a lift is a spike.
+    most = clearance * _steepest(axes, banks)
+    z = axes.height + np.clip(lift, -most, most)
     # A chord across a bay in the map's outline may pass contours that are far above or below it.
     own, beside = drawn.level_of(axes.height), drawn.level_of(ground.z[lines[feet.segment]])
     is_astray = ((beside != NONE) & (np.abs(beside - own[:, None]) > 1)).all(axis=1)
