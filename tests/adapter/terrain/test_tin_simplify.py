@@ -130,6 +130,15 @@ def test_breaklines_stay_edges_and_are_written(tmp_path):
     assert len(gvt.Tin.read(tmp_path / "small.xml").simplify(30).vertices) == 10
 
 
+def test_contours_that_leave_little_to_drop_are_pointed_out():
+    paths = [[(x, y + np.sin(x) / 9, y) for x in range(200)] for y in (1, 10, 19)]
+    with pytest.warns(gvt.DataWarning, match="600 of the 600 vertices.*as points"):
+        gvt.Tin.from_points(lines(*paths)).simplify(5)
+    assert len(gvt.Tin.from_points(np.concatenate(paths)).simplify(5).vertices) < 60
+    xy = scattered(2000) * (2, 0.2)
+    surface(xy, xy[:, 1], breaklines=lines(*paths)).simplify(5)  # most vertices go: no warning
+
+
 def test_a_breakline_that_the_boundary_cuts_stays():
     ditch = lines([(1, 3, -1), (99, 92, -1)])
     tin = surface(scattered(), plane, breaklines=ditch, boundary=layer([shapely.box(9, 0, 80, 99)]))

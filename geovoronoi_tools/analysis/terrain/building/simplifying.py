@@ -13,7 +13,7 @@ from ....core.arrays.pair_keys import pack_pairs
 from ....core.arrays.points import Array, rounding_at
 from ....core.constructions.methods import delaunay
 from ....core.errors import InputError
-from ....core.feedback import stage
+from ....core.feedback import stage, warn
 from ....core.jit import job_of_size
 from ....core.surfaces.field import Field
 from ....core.surfaces.simplifying.greedy import refine
@@ -30,6 +30,8 @@ from ..terrain import Terrain
 # reads the mesh would then take them over it.
 _MARGIN = 1e-6
 _ROUNDS = 40  # of mending the edges whose middles have moved; after them, all edges stay
+# Lines get the blame for a poor result if they have this many vertices, and these shares of all.
+_MANY_ON_LINES, _OF_THE_ORIGINAL, _OF_THE_RESULT = 500, 1 / 3, 3 / 4
 
 
 class Simplified(NamedTuple):
@@ -64,6 +66,14 @@ def _is_among(edges: Array, others: Array) -> Array:
     return np.isin(ours, theirs)
 
 
+def _mask_of(count: int, *numbers: Array) -> Array:
+    """In place of a union, which takes a third of the time on a large mesh."""
+    mask = np.zeros(count, bool)
+    for some in numbers:
+        mask[some] = True
+    return mask
+
+
 def _enclose_the_same(xy: Array, first: Array, second: Array) -> bool:
     """Whether two sets of edges go round one area, to within rounding."""
     ends = xy[np.concatenate([first, second[:, ::-1]])]
@@ -77,7 +87,7 @@ def _fill_outline(xy: Array, outline: Array, kept: _Kept) -> Surface | None:
     They go in by position, so that not even the triangles' order depends on that of the rows.
     """
     edges = np.concatenate([outline, kept.lines, kept.lines[:, ::-1]])
-    used = np.union1d(edges, kept.vertices).astype(np.int32)
+    used = np.flatnonzero(_mask_of(len(xy), edges, kept.vertices)).astype(np.int32)
     order = np.lexsort(xy[used].T)
     used, ends = used[order], np.argsort(order)[np.searchsorted(used, edges)]
     if len(used) < 3 or len((bare := delaunay(xy[used])).triangles) == 0:
@@ -100,16 +110,16 @@ def _within_outline(job: _Job, outline: Array, kept: _Kept) -> tuple[Field, floa
         coarse = _fill_outline(xy, outline, inside)
     if coarse is None or not _enclose_the_same(xy, job.rim, _rim_of(coarse)):
         return None
-    settled, is_open = np.union1d(job.rim, kept.vertices), np.ones(len(z), bool)
-    is_open[settled] = False
+    is_settled = _mask_of(len(z), job.rim, kept.vertices)
     with stage(0.05, 0.95):
-        surface, error, strays = refine(coarse, z, is_open, job.limit)
+        surface, error, strays = refine(coarse, z, ~is_settled, job.limit)
     outer = np.flatnonzero(surface.halfedges == NONE)
     surface.fixed[outer] = _is_among(surface.ends(outer), kept.lines)
     field = Field(surface if len(kept.lines) else replace(surface, fixed=surface.fixed[:0]), z)
     with stage(0.95, 1.0):
-        unchecked = np.append(strays, settled)
-        on_edges = float(np.abs(field.at(xy[unchecked]) - z[unchecked]).max())
+        is_settled[coarse.triangles] = False
+        unchecked = np.append(strays, np.flatnonzero(is_settled))
+        on_edges = float(np.abs(field.at(xy[unchecked]) - z[unchecked]).max(initial=0))
     return (field, max(error, on_edges)) if on_edges <= job.allowed else None
 
 
@@ -122,7 +132,7 @@ def _overlap_error() -> InputError:
 
 def _keeping(job: _Job, kept: _Kept) -> tuple[Field, float]:
     """Straightening the rim moves it by rounding. Where even that is too much, it stays whole."""
-    kept = kept._replace(vertices=np.union1d(kept.vertices, kept.lines))
+    kept = kept._replace(vertices=np.flatnonzero(_mask_of(len(job.field.z), *kept)))
     thinned = thin_outline(job.field.surface.points, job.field.z, job.rim, kept.vertices, job.limit)
     for outline in (thinned, job.rim):
         if result := _within_outline(job, outline, kept):
@@ -167,8 +177,7 @@ def _chosen_edges(terrain: Terrain, job: _Job) -> Array:
 
 def _in_spatial_order(field: Field) -> Field:
     """Without the points that are no vertices."""
-    surface, used = field.surface, np.zeros(len(field.z), bool)
-    used[surface.triangles] = True
+    surface, used = field.surface, _mask_of(len(field.z), field.surface.triangles)
     if surface.is_ordered and used.all():
         return field
     order, numbers = np.flatnonzero(used), np.empty(len(used), np.int32)
@@ -192,12 +201,24 @@ def _job_of(terrain: Terrain, max_error: float) -> _Job:
     return _Job(field, _rim_of(surface), limit, max(max_error, 2 * noise))
 
 
+def _warn_of_dense_lines(original: Field, left: int) -> None:
+    count = len(original.z)
+    on_lines = int(_mask_of(count, original.surface.breaklines()).sum())
+    if on_lines >= max(_MANY_ON_LINES, _OF_THE_ORIGINAL * count, _OF_THE_RESULT * left):
+        warn(
+            f"Simplifying keeps contours and breaklines whole, and {on_lines:,} of the {left:,} "
+            "vertices that are left are on them. For fewer triangles, generalise the lines first, "
+            "or give their vertices as points."
+        )
+
+
 def simplify(terrain: Terrain, max_error: float) -> Simplified:
     """Few of the vertices, with all of them within `max_error` in height, for the chosen column."""
     with job_of_size(len(terrain.kept.triangles)), stage(0.0, 1.0, "Simplifying"):
         job = _job_of(terrain, max_error)
         field, error = _following_edges(job, _chosen_edges(terrain, job))
         field = _in_spatial_order(field)
+        _warn_of_dense_lines(job.field, len(field.z))
     surface = field.surface
     simpler = Terrain(
         terrain.space,
