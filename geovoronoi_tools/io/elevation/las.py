@@ -19,6 +19,7 @@ from ...core.errors import Cancelled, InputError, option
 from ...core.feedback import report, warn
 from ..common.extras import import_extra
 from ..common.output import PathLike
+from . import las_checks
 from .las_frame import stated_by
 from .point_cloud import GROUND, NOISE, PointCloud, gather
 
@@ -26,8 +27,6 @@ Classes: TypeAlias = Literal["all"] | Integer | Iterable[Integer] | None
 
 _CHUNK = 500_000
 _CLASS_COUNT = 256
-_RECORD_COUNT_AT, _RECORD_HEAD_BYTES = 100, 54
-_POINTWISE = b"\1\0"  # the compressor of LASzip 1
 
 
 class LidarHeader(NamedTuple):
@@ -68,6 +67,10 @@ def describe_lidar(path: Path) -> tuple[LidarHeader, SurfaceFrame]:
     """The header, and what the file states beside its CRS."""
     with _opened(path) as reader:
         header = reader.header
+    if header.number_of_evlrs and header.evlrs is None:
+        warn(
+            f"{path} lacks the records after its points, which may state its CRS. Is it cut short?"
+        )
     left, bottom, right, top = map(float, (*header.mins[:2], *header.maxs[:2]))
     crs, frame = stated_by(header, path)
     return LidarHeader((left, bottom, right, top), header.point_count, crs), frame
@@ -166,6 +169,10 @@ def _records(path: Path, chunk_size: int) -> Iterator[tuple[Any, float]]:
     """Chunks of point records, each with the fraction of the file read so far."""
     with _opened(path) as reader:
         total = reader.header.point_count
+        if total and reader.header.are_points_compressed:
+            lazrs = import_extra("lazrs", extra="lidar", purpose=f"Reading {path}")
+            with path.open("rb") as file:
+                las_checks.require_room_for_chunks(file, reader.header, lazrs)
         for start in range(0, total, chunk_size):
             yield reader.read_points(chunk_size), min(1.0, (start + chunk_size) / total)
 
@@ -174,7 +181,7 @@ def _records(path: Path, chunk_size: int) -> Iterator[tuple[Any, float]]:
 def _opened(path: Path) -> Iterator[Any]:
     laspy = import_extra("laspy", extra="lidar", purpose=f"Reading {path}")
     try:
-        with laspy.open(path, **_decoder_for(path, laspy)) as reader:
+        with laspy.open(path, **_options_for(path, laspy)) as reader:
             header = reader.header
             if header.are_points_compressed:
                 import_extra("lazrs", extra="lidar", purpose=f"Reading {path}")
@@ -189,7 +196,7 @@ def _opened(path: Path) -> Iterator[Any]:
         raise
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
-    except (laspy.LaspyException, ValueError, RuntimeError, struct.error) as error:
+    except (laspy.LaspyException, ValueError, ArithmeticError, RuntimeError, struct.error) as error:
         raise InputError(
             f"{path} is cut short, damaged, or not a LAS or LAZ file: {error}. Get a new copy."
         ) from error
@@ -199,19 +206,18 @@ def _opened(path: Path) -> Iterator[Any]:
         raise InputError(f"{path} cannot be decompressed: {error}. Get a new copy.") from error
 
 
-def _decoder_for(path: Path, laspy: Any) -> dict[str, Any]:
+def _options_for(path: Path, laspy: Any) -> dict[str, Any]:
     """Look first for what laspy and lazrs do not survive."""
     with path.open("rb") as file:
-        head = file.read(2**20)
-    records = int.from_bytes(head[_RECORD_COUNT_AT : _RECORD_COUNT_AT + 4], "little")
-    if head.startswith(b"LASF") and records * _RECORD_HEAD_BYTES > path.stat().st_size:
-        raise ValueError(f"it has no room for the {records:,} records that its header lists")
-    start = head.find(b"laszip encoded") + _RECORD_HEAD_BYTES - 2
-    if start < _RECORD_HEAD_BYTES or head[start : start + 2] != _POINTWISE:
-        return {}
+        las_checks.require_room_for_records(file)
+        options: dict[str, Any] = {"read_evlrs": las_checks.has_whole_ending(file)}
+        if not las_checks.is_pointwise(file):
+            if las_checks.has_huge_chunks(file):
+                options["laz_backend"] = laspy.LazBackend.Lazrs
+            return options
     if not laspy.LazBackend.Laszip.is_available():
         raise InputError(
             f"{path} is in the oldest form of LAZ, which needs another decoder. "
             "Run: pip install laszip"
         )
-    return {"laz_backend": laspy.LazBackend.Laszip}
+    return {**options, "laz_backend": laspy.LazBackend.Laszip}

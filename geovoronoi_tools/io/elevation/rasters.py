@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from pyproj import CRS
+from pyproj.exceptions import CRSError
 
 from ...analysis.inputs.raster_grid import TILE, Grid, Window
 from ...analysis.terrain.frame import SurfaceFrame, unit_words, vertical_wkt
@@ -24,6 +25,7 @@ from .crs_parts import datum_shift, frame_of, without_stale_codes
 from .dem import Dem, dem_points, fits_geotiff, frame_tags
 from .point_cloud import PointCloud
 from .raster_kinds import GEOTIFF_SUFFIXES
+from .tiff_keys import has_cut_tags
 
 NODATA = -9999.0
 # A forked process inherits GDAL's thread pool without its threads, and would wait for ever.
@@ -32,6 +34,8 @@ _FIRST_PROCESS = os.getpid()
 # By default GDAL keeps tiles until they fill 5% of the machine's memory.
 _CACHE_BYTES = 32 * 2**20
 _MOST_THREADS = 8
+# In one big read, GDAL fills up a .bil or .flt that is cut short with zeros.
+_READING = {"GTIFF_REPORT_COMPD_CS": "YES", "GDAL_ONE_BIG_READ": "NO"}
 
 
 def _cache_size() -> int:
@@ -119,14 +123,27 @@ def _chosen_part(path: Path, raster: Any, name: str | None) -> str | None:
     )
 
 
+def _lacks_cells(path: Path, raster: Any) -> bool:
+    """For the uncompressed formats in which GDAL always reads what is missing as zeros."""
+    if raster.driver not in ("ENVI", "netCDF") or "complex" in raster.dtypes[0]:
+        return False
+    with path.open("rb") as file:
+        start = file.read(3)
+    # Gzipped ENVI and netCDF 4 are compressed, and notice a cut themselves.
+    is_plain = start != b"\x1f\x8b\x08" if raster.driver == "ENVI" else start == b"CDF"
+    cells = raster.width * raster.height * raster.count
+    return is_plain and bool(path.stat().st_size < cells * np.dtype(raster.dtypes[0]).itemsize)
+
+
 @contextmanager
 def _opened_raster(path: Path, name: str | None = None) -> Iterator[Any]:
     import rasterio
+    from rasterio._err import CPLE_BaseError  # GDAL's own errors, which have no public name
 
     if not path.exists():
         raise InputError(f"{path} does not exist. Check the name and the folder.")
     try:
-        with _CACHE.set_to(4 * _CACHE_BYTES), rasterio.Env(GTIFF_REPORT_COMPD_CS="YES"):
+        with _CACHE.set_to(4 * _CACHE_BYTES), rasterio.Env(**_READING):
             with ignoring(rasterio.errors.NotGeoreferencedWarning):
                 is_header = path.suffix.lower() == ".sgrd"  # GDAL opens SAGA grids by their cells
                 raster = rasterio.open((path.with_suffix(".sdat") if is_header else path).resolve())
@@ -141,8 +158,19 @@ def _opened_raster(path: Path, name: str | None = None) -> Iterator[Any]:
                     raise InputError(
                         f"{path} has no band with a position on the map. Georeference it first."
                     )
+                if has_cut_tags(path) or _lacks_cells(path, raster):
+                    raise InputError(f"{path} is cut short. Get a new copy.")
                 yield raster
-    except (rasterio.errors.RasterioError, rasterio.errors.RasterioIOError) as error:
+    except (UnicodeError, rasterio.errors.CRSError, CRSError) as error:
+        raise InputError(
+            f"The CRS or the metadata of {path} is damaged, or not in UTF-8. Correct any .prj "
+            "file, or state the CRS again with gdal_translate -a_srs."
+        ) from error
+    except (
+        rasterio.errors.RasterioError,
+        rasterio.errors.RasterioIOError,
+        CPLE_BaseError,
+    ) as error:
         cause = str(error.__cause__ or error).rstrip(".")
         raise InputError(f"{path} is cut short, damaged, or not a raster: {cause}.") from error
 
