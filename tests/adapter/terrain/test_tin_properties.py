@@ -11,10 +11,9 @@ import geovoronoi_tools as gvt
 from layouts import EFFORT, UTM, grid
 
 CRS = 32634
-pytestmark = [
-    pytest.mark.parametrize("seed", range(5 * EFFORT)),
-    pytest.mark.filterwarnings("ignore::geovoronoi_tools.DataWarning"),
-]
+SEEDS = range(5 * EFFORT)
+ENDS_ON_THE_RIM = (13, 207, 264)
+pytestmark = pytest.mark.filterwarnings("ignore::geovoronoi_tools.DataWarning")
 
 
 def flooded(corners, level):
@@ -33,6 +32,7 @@ def flooded(corners, level):
     return area, volume
 
 
+@pytest.mark.parametrize("seed", SEEDS)
 def test_stages_are_those_of_exact_arithmetic(seed):
     rng = np.random.default_rng(seed)
     xy = grid(6)[rng.permutation(36)[:20]] + UTM
@@ -45,6 +45,7 @@ def test_stages_are_those_of_exact_arithmetic(seed):
 
 
 @pytest.mark.parametrize("base", ["toe", "plane"])
+@pytest.mark.parametrize("seed", SEEDS)
 def test_heaps_and_holes_inside_any_toe_on_a_slope(seed, base):
     """The toe runs along the grid's lines, or across them, and may be concave and have holes."""
     rng = np.random.default_rng(seed)
@@ -62,6 +63,7 @@ def test_heaps_and_holes_inside_any_toe_on_a_slope(seed, base):
     assert (pile["net"], pile["plan_area"]) == pytest.approx((true, toe.area), abs=1e-6)
 
 
+@pytest.mark.parametrize("seed", sorted({*SEEDS, *ENDS_ON_THE_RIM}))
 def test_shaped_ground_keeps_its_contours_and_stays_within_a_level_of_them(seed):
     rng = np.random.default_rng(seed)
     xy = 10 * grid(7) + (rng.uniform(-4, 4, (49, 2)) if seed % 2 else 0) + UTM
@@ -70,12 +72,9 @@ def test_shaped_ground_keeps_its_contours_and_stays_within_a_level_of_them(seed)
     plain = gvt.Tin.from_points(contours, z=level)
     shaped = gvt.Tin.from_points(contours, z=level, fix_flats=True)
     places, line = shapely.get_coordinates(contours.segmentize(1.0), return_index=True)
-    heights = shaped.heights(places, outside="nearest")
-    on_surface = ~np.isnan(shaped.heights(places))  # rounding may put a place off the rim
-    np.testing.assert_allclose(
-        heights[on_surface], contours[level].to_numpy()[line][on_surface], atol=1e-5
-    )
-    assert on_surface.mean() > 0.9
+    errors = np.abs(shaped.heights(places) - contours[level].to_numpy()[line])
+    assert np.nanmax(errors) < 1e-5
+    assert np.isnan(errors).mean() < 0.1  # rounding may put a place off the rim
     assert shaped.plan_area == pytest.approx(plain.plan_area)
     corners = shaped.vertices[shaped.faces][..., 2]
     bands = np.floor(corners.mean(axis=1, keepdims=True) / 4)

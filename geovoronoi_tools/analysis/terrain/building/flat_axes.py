@@ -40,7 +40,7 @@ class Axes(NamedTuple):
         exits: half-edges that are chords, in triangles that are not flat; `exit_node` is on each.
         walls: the half-edges of flat triangles that are not chords.
         rise: for each half-edge, how far the opposite corner is above its start.
-        is_torn: for each node, whether it is beside the end of a contour.
+        is_torn: for each node, whether it is beside the end of a contour, inside the map.
     """
 
     xy: Array
@@ -111,6 +111,7 @@ def flat_axes(ground: Field, drawn: ContourMap) -> Axes:
     behind = np.full(len(z), NONE)
     behind[lines] = lines[:, ::-1]
     behind[np.bincount(lines.ravel(), minlength=len(z)) != 1] = NONE
+    behind[start[twins == NONE]] = NONE  # No ground lies round an end that is on the map's edge.
     chords = np.flatnonzero(is_level & ~surface.fixed & is_once)
     # With higher ground on one side and lower on the other, an edge is a true contour.
     chords = chords[(twins[chords] == NONE) | (rise[chords] * rise[twins[chords]] >= 0)]
