@@ -87,6 +87,13 @@ def on_tin(use, *keywords):
     return run
 
 
+def shaped_heights(samples, towns, work_crs):
+    """On the surface that the samples' contours give, once its flats have their shape."""
+    drawn = on_tin(lambda tin: tin.contours(20))(samples, work_crs=work_crs)
+    shaped = gvt.Tin.from_points(drawn, "level", fix_flats=True, work_crs=work_crs)
+    return pd.DataFrame({"height": shaped.heights(towns)}, towns.index)
+
+
 def siting_circles(sites, area, work_crs):
     picks = gvt.siting_candidates(sites, area, count=1, work_crs=work_crs)
     return gvt.circles(picks, work_crs=work_crs)
@@ -283,6 +290,8 @@ ENTRIES = {
     ),
     "residuals": Entry("Tin.cross_validate", "samples", on_tin(lambda tin: tin.cross_validate())),
     "contours": Entry("Tin.contours", "samples", on_tin(lambda t: summed(t.contours(levels=[50])))),
+    # Contours gain vertices in some CRSs, which moves these heights by up to 7% of an interval.
+    "flats": Entry("Tin.from_points", "samples towns", shaped_heights, accuracy=2e-2),
     "faces": Entry("Tin.triangles", "samples", on_tin(lambda tin: summed(tin.triangles()))),
     "simplified": Entry(
         "Tin.simplify", "samples tracts", on_tin(lambda tin, by: tin.simplify(0.1).volume(50, by))

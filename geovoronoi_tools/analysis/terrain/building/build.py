@@ -213,7 +213,9 @@ def trim(surface: Surface, rules: TinRules, boundary: Layer | None, space: Space
     return surface
 
 
-def _following_the_ground(survey: Survey, added: Array, segments: Array, space: Space) -> Array:
+def _following_the_ground(
+    survey: Survey, added: Array, segments: Array, given: Array, space: Space
+) -> Array:
     """Segments that lack a height get a vertex on each edge of the surface that is there anyway."""
     is_flat = np.isnan(segments[:, :, 2]).any(axis=1)
     if not is_flat.any():
@@ -224,7 +226,7 @@ def _following_the_ground(survey: Survey, added: Array, segments: Array, space: 
         return segments
     z = np.empty(len(ground.points))
     z[vertex] = np.concatenate([survey.values[0], added[:, 2], firm[:, :, 2].ravel()])
-    pieces = cut_at_edges(segments[is_flat], Field(ground, z), space)
+    pieces = cut_at_edges(segments[is_flat], given, Field(ground, z), space)
     return split_at_crossings(np.concatenate([firm, pieces]))
 
 
@@ -302,14 +304,12 @@ def build_terrain(
 
     `coverage` is for the cells of a DEM that has nodata.
     """
-    segments = (
-        survey.segments if breaklines is None else np.concatenate([survey.segments, breaklines])
-    )
+    given = survey.segments if breaklines is None else np.concatenate([survey.segments, breaklines])
     count, added, start = len(survey.xy), _NO_POINTS, 0.05
     drawn = contour_map(survey.segments, breaklines)
-    with job_of_size(count + len(segments)):
-        with stage(0.0, start, "Crossing breaklines" if len(segments) else None):
-            segments = split_at_crossings(segments)
+    with job_of_size(count + len(given)):
+        with stage(0.0, start, "Crossing breaklines" if len(given) else None):
+            segments = split_at_crossings(given)
         if rules.fix_flats and drawn is None:
             warn_of_no_contours()
         elif rules.fix_flats and drawn is not None:
@@ -317,7 +317,7 @@ def build_terrain(
                 added = _shape_flats(survey, segments, drawn, space, rules)
         if rules.lines_follow:
             with stage(start, start):
-                segments = _following_the_ground(survey, added, segments, space)
+                segments = _following_the_ground(survey, added, segments, given, space)
         with stage(start, 0.8, "Triangulating"):
             meshed = _mesh_all(survey, added, segments)
         whole, vertex = meshed.surface, meshed.vertex[:count]

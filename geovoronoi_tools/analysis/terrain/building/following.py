@@ -10,7 +10,6 @@ from ....core.constructions.noding import height_along, position_along
 from ....core.feedback import warn
 from ....core.surfaces.field import Field
 from ....core.surfaces.locate import locate
-from ....core.surfaces.surface import Surface
 from ...spaces.space import Space
 from ..drape import with_crossings
 
@@ -20,10 +19,10 @@ _NOTABLE = 0.01  # of the range of heights
 _NOTABLE_FOR_A_DIAGONAL = 0.1
 
 
-def _joins_neighbors(segments: Array, ground: Surface, edges_passed: Array) -> Array:
+def _joins_neighbors(segments: Array, surveyed: Array, edges_passed: Array) -> Array:
     """A line from one survey point to another close by says that the ground is straight there."""
     ends = np.ascontiguousarray(segments[:, :, :2]).view(np.complex128)[:, :, 0]
-    is_surveyed = np.isin(ends, ground.points.view(np.complex128)).all(axis=1)
+    is_surveyed = np.isin(ends, surveyed).all(axis=1)
     return np.asarray(is_surveyed & (edges_passed <= _MOST_EDGES_PASSED))
 
 
@@ -44,14 +43,19 @@ def _warn_of_moved_ground(
         )
 
 
-def cut_at_edges(segments: Array, field: Field, space: Space) -> Array:
-    """(k, 2, 3) segments in pieces that each lie on one triangle. New vertices have no height."""
+def cut_at_edges(segments: Array, given: Array, field: Field, space: Space) -> Array:
+    """(k, 2, 3) segments in pieces that each lie on one triangle. New vertices have no height.
+
+    `given` has the segments as they were before crossings split them: no crossing was surveyed.
+    """
     ends, ground = segments.reshape(-1, 3), field.surface
     xy, line, old = with_crossings(
         ground, np.ascontiguousarray(ends[:, :2]), np.arange(len(ends)) // 2
     )
     passed = np.bincount(line, old < 0)
-    kept = (old >= 0) | ~_joins_neighbors(segments, ground, passed)[line]
+    drawn = given[np.isnan(given[:, :, 2]).any(axis=1), :, :2].copy().view(np.complex128).ravel()
+    surveyed = drawn[np.isin(drawn, ground.points.view(np.complex128))]
+    kept = (old >= 0) | ~_joins_neighbors(segments, surveyed, passed)[line]
     # Four points alone have no ridge but the one that the line gives them.
     if len(straight := line[~kept]) and len(ground.triangles) > 2:
         notable = np.where(passed[straight] > 1, _NOTABLE, _NOTABLE_FOR_A_DIAGONAL)
