@@ -7,7 +7,7 @@ front end can spell it as its user would type it: `max_edge`, `--max-edge` or `M
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral
 
 Spelling = Callable[[str, str | None], str]
@@ -21,6 +21,11 @@ _MARK = re.compile(f"{_OPEN}([^{_EQUALS}{_CLOSE}]*)(?:{_EQUALS}([^{_CLOSE}]*))?{
 def option(keyword: str, value: object = None) -> str:
     """An option, and perhaps a value of it, for the message of an `InputError` or a warning."""
     return f"{_OPEN}{keyword}{'' if value is None else _EQUALS + repr(value)}{_CLOSE}"
+
+
+def with_options_renamed(message: str, names: Mapping[str, str]) -> str:
+    """The message with other keywords for some of its options."""
+    return _MARK.sub(lambda mark: mark[0].replace(mark[1], names.get(mark[1], mark[1]), 1), message)
 
 
 def as_keyword(keyword: str, literal: str | None) -> str:

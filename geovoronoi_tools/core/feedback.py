@@ -9,14 +9,14 @@ from __future__ import annotations
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from types import FrameType
 from typing import Any
 
-from .errors import Cancelled, DataWarning
+from .errors import Cancelled, DataWarning, with_options_renamed
 
 Progress = Callable[[float, str], object]
 """Called with the fraction done and the name of the step. Returning False cancels the work."""
@@ -33,6 +33,7 @@ class _Listener:
     width: float = 1.0
     step: str = "Working"
     reached: list[float] = field(default_factory=lambda: [0.0])
+    names: Mapping[str, str] = field(default_factory=dict)
 
 
 _NOBODY = _Listener()
@@ -70,10 +71,17 @@ def listening(
         with _using(replace(outer, on_warning=on_warning, width=0.0) if on_warning else outer):
             yield
         return
-    with _using(_Listener(progress, on_warning or outer.on_warning)):
+    with _using(_Listener(progress, on_warning or outer.on_warning, names=outer.names)):
         report(0.0)
         yield
         report(1.0)
+
+
+@contextmanager
+def prefixing(prefix: str, keywords: Iterable[str]) -> Iterator[None]:
+    """Have the enclosed warnings name a second input's options, as in `design_max_edge`."""
+    with _using(replace(_listener.get(), names={word: prefix + word for word in keywords})):
+        yield
 
 
 @contextmanager
@@ -108,7 +116,8 @@ def report(fraction: float) -> None:
 
 def warn(message: str) -> None:
     """Tell the user about their data, pointing at their own line of code."""
-    on_warning = _listener.get().on_warning
+    listener = _listener.get()
+    on_warning, message = listener.on_warning, with_options_renamed(message, listener.names)
     if on_warning is not None:
         _call_back(on_warning, DataWarning(message))
         return

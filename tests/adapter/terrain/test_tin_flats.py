@@ -164,6 +164,12 @@ def test_a_2d_stream_follows_the_shaped_floor():
     assert_allclose(at(fixed(valley(), breaklines=stream), *probes), at(fixed(valley()), *probes))
 
 
+def test_a_2d_line_is_not_straight_between_the_contours_that_it_crosses():
+    hill = lines(*(ring(radius, sides=3) for radius in (100, 60, 20)), level=[10, 20, 30])
+    track = lines(np.add([(0, -40), (1, 40)], UTM))
+    assert at(fixed(hill, breaklines=track), (0.5, 0)) > 32
+
+
 def test_the_same_ground_gets_the_same_shape(contours):
     probes = uniform(500, 2, 80) + 10 + UTM
     expected = fixed(contours).heights(probes)
@@ -261,7 +267,8 @@ def test_a_command_takes_points_contours_and_breaklines_together(tmp_path, monke
     assert f"{len(tin.vertices) - given} are not measured" in said
     assert "--fix-flats" in run("volume map.gpkg --base 0").output
     assert "--fix-flats" not in run("volume map.gpkg --fix-flats --design a.ply").output
-    assert "--fix-flats" not in run("volume a.ply --design map.gpkg --design-fix-flats").output
+    assert "use --design-fix-flats" in run("volume a.ply --design map.gpkg").output
+    assert "fix-flats" not in run("volume a.ply --design map.gpkg --design-fix-flats").output
     assert "Leave out --fix-flats" in run("volume a.ply --base 0 --fix-flats", status=2).output
 
 

@@ -104,10 +104,12 @@ def _build_design(
     design: Source, surface: SurfaceOptions, notes: summary.Summary, reporter: Reporter
 ) -> Tin:
     from ....core.errors import InputError
+    from ....core.feedback import prefixing
     from ...jobs import surface_input
 
     try:
-        return surface_input.build(design, surface, notes, reporter)
+        with prefixing("design_", [*vars(surface), *shared.READING_OPTIONS]):
+            return surface_input.build(design, surface, notes, reporter)
     except InputError as error:
         if "--design-" in str(error):
             raise

@@ -31,7 +31,7 @@ from ...library.analysis.terrain.products import validation
 from ...library.analysis.terrain.terrain import Terrain
 from ...library.core.arrays.points import Array
 from ...library.core.errors import InputError
-from ...library.core.feedback import stage, warn
+from ...library.core.feedback import prefixing, stage, warn
 from ...library.io.drawings.writing import write_drawing
 from ...library.io.meshes import MeshData, write_mesh
 from ..crs import is_same, transformation
@@ -42,6 +42,10 @@ from .frames import frame_of, frame_to_store
 from .sources import compare_drawing, read_surface, verticals_of
 
 _KEEP_A_VERTICAL_CRS = (".gpkg", ".shp", ".fgb")
+_OF_EACH_SURFACE = (
+    *("z", "z_factor", "breaklines", "breakline_z", "contours", "contour_z", "fix_flats"),
+    *("boundary", "max_edge", "max_edge_mode", "duplicates", "voids", "classes"),
+)
 
 
 class BuiltSurface(NamedTuple):
@@ -201,7 +205,8 @@ def build_tin(job: Job, start: float, end: float, name: str = "INPUT") -> BuiltS
         raise InputError(f"{prefix}VOIDS is for a raster in {prefix}DEM. Leave it as it was.")
     has_faces = "MESH" in given[0] or (job[name] is not None and job[name].faceted)
     built = start + 0.85 * (end - start)
-    with stage(start, built, "Reading the mesh" if has_faces else None):
+    step = "Reading the mesh" if has_faces else None
+    with stage(start, built, step), prefixing(prefix.lower(), _OF_EACH_SURFACE):
         tin = _build(job, name, prefix)
     with stage(built, end):  # made on first use, these would fill the bar of whatever uses them
         _ = tin.terrain.field, tin.terrain.kept.bounds
