@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import struct
 from pathlib import Path
 from typing import Any
@@ -37,6 +38,12 @@ def _add_mesh(layer: CadLayer, entity: Any) -> None:
     layer.faces += [[corner.xyz for corner in face] for face in mesh.tessellation(4)]
 
 
+def _require_numbers(corners: list[Any], kind: str) -> None:
+    """No number of straight pieces is near enough to such a curve, so ezdxf would never stop."""
+    if not all(math.isfinite(corner.magnitude_square) for corner in corners):
+        raise ValueError(f"a curve ({kind}) has coordinates that are not numbers")
+
+
 def _add_curve(layer: CadLayer, entity: Any) -> None:
     from ezdxf.path import make_path
 
@@ -50,8 +57,12 @@ def _add_curve(layer: CadLayer, entity: Any) -> None:
                 entity.dxf.elevation = (0, 0, *levels)
             else:
                 entity.dxf.flags |= entity.POLYLINE_3D
+    elif entity.dxftype() == "SPLINE" and not all(map(math.isfinite, entity.knots)):
+        raise ValueError("a spline has knots that are not numbers")
     path = make_path(entity)
     corners = path.control_vertices()
+    if path.has_curves:
+        _require_numbers(corners, entity.dxftype())
     if path.has_curves and (size := max(corner.distance(corners[0]) for corner in corners)):
         corners = list(path.flattening(_SAG * size))
     if len(corners) > 1:
@@ -74,8 +85,8 @@ def _add(layer: CadLayer, entity: Any) -> None:
         _add_mesh(layer, entity)
     elif kind == "CIRCLE" and values.radius > 0:
         turns = (360 * i / _CIRCLE_SIDES for i in range(_CIRCLE_SIDES))
-        ring = [corner.xyz for corner in entity.vertices(turns)]
-        layer.circles.append([*ring, ring[0]])
+        _require_numbers(ring := list(entity.vertices(turns)), kind)
+        layer.circles.append([corner.xyz for corner in (*ring, ring[0])])
     elif kind in _CURVES:
         _add_curve(layer, entity)
     else:

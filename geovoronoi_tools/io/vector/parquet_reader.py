@@ -46,7 +46,8 @@ def open_geoparquet(path: Path) -> Iterator[tuple[Any, str, dict[str, Any]]]:
         OSError,
         ValueError,
         KeyError,
-        TypeError,  # this and the next from metadata of another shape
+        TypeError,  # this and the next two from metadata of another shape
+        OverflowError,
         AttributeError,
         shapely.errors.ShapelyError,
         pyproj.exceptions.CRSError,

@@ -34,6 +34,23 @@ def test_a_damaged_vertex_is_refused(tmp_path, old, new):
         read_drawing(path)
 
 
+@pytest.mark.parametrize("bad", [float("nan"), float("inf"), 1e300])
+@pytest.mark.parametrize(
+    "add",
+    [
+        lambda space, bad: space.add_open_spline([(0, 0, 9), (4, bad, 9), (9, 1, 9), (12, 5, 9)]),
+        lambda space, bad: space.add_arc((0, 0, bad), 3, 0, 90),
+        lambda space, bad: space.add_circle((0, bad, 9), 3),
+    ],
+)
+def test_a_curve_with_no_place_is_refused(tmp_path, add, bad):
+    document = ezdxf.new()
+    add(document.modelspace(), bad)
+    document.saveas(tmp_path / "a.dxf")
+    with pytest.raises(InputError, match=r"a\.dxf.*not numbers"):
+        read_drawing(tmp_path / "a.dxf")
+
+
 @pytest.mark.parametrize("is_text", [False, True])
 def test_faces_beyond_a_ply_files_count_are_pointed_out(tmp_path, is_text):
     write_mesh(path := tmp_path / "a.ply", MeshData(block(5), [(0, 1, 2), (0, 2, 3)]))

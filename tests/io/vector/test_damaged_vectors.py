@@ -90,3 +90,9 @@ def test_a_number_too_long_for_python_is_refused(tmp_path):
     (path := tmp_path / "a.json").write_text(f'[{{"lon": {"9" * 5000}, "lat": 1}}]')
     with pytest.raises(InputError, match=r"a\.json"):
         read_points(path)
+
+
+def test_a_wkt_column_of_other_text_is_refused_by_name(tmp_path):
+    (path := tmp_path / "a.csv").write_text("id,WKT\n0,a\n")
+    with pytest.raises(InputError, match=r"a\.csv: the column 'WKT' holds neither"):
+        read_points(path)

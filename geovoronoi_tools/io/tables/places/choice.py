@@ -152,8 +152,8 @@ def _read(source: Source, table: TextTable, pair: Pair) -> Placed:
     if hold_positions(cells):
         return from_positions(source, table, pair.x)
     raise InputError(
-        f"{_options(source)} both name {pair.x!r}, which holds neither WKT nor two coordinates. "
-        "Give two different columns."
+        f"{source.path}: the column {pair.x!r} holds neither WKT nor two coordinates. "
+        f"Name two different columns with {_options(source)}."
     )
 
 
