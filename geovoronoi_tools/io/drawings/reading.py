@@ -25,6 +25,7 @@ _DAMAGE = (
     LookupError,
     ArithmeticError,
     AttributeError,
+    AssertionError,
     StopIteration,
     struct.error,
 )

@@ -116,6 +116,10 @@ def parquet_chunks(path: Path, columns: list[str] | None) -> Iterator[tuple[Arra
         kept = (
             [name for name in names if name not in (geometry, box)] if columns is None else columns
         )
+        missing_rows = file.metadata.num_rows
         for batch in file.iter_batches(_ROWS_AT_ONCE, columns=[geometry, *kept], use_threads=False):
             table = pyarrow.Table.from_batches([batch]).select(kept).replace_schema_metadata(None)
+            missing_rows -= len(batch)
             yield _coordinates(batch.column(geometry), path), table
+        if missing_rows > 0:  # pyarrow ends the batches at a column that has lost a page
+            raise ValueError(f"{missing_rows:,} of its rows are missing")

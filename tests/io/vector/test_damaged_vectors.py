@@ -6,6 +6,7 @@ import geopandas as gpd
 import pytest
 
 from geovoronoi_tools import DataWarning, InputError, read_points
+from geovoronoi_tools.io.vector.parquet_reader import parquet_chunks
 
 SITES = gpd.GeoDataFrame(
     {"people_a": [1, 2, 3], "people_b": [0.5, 1.5, 2.5]},
@@ -96,3 +97,20 @@ def test_a_wkt_column_of_other_text_is_refused_by_name(tmp_path):
     (path := tmp_path / "a.csv").write_text("id,WKT\n0,a\n")
     with pytest.raises(InputError, match=r"a\.csv: the column 'WKT' holds neither"):
         read_points(path)
+
+
+def test_half_an_emoji_is_a_question_mark(tmp_path):
+    (path := tmp_path / "a.json").write_text(
+        r'[{"lon": 1, "lat": 2, "name\ud83d": "\ud83d\ude00 \ud83d"}]'
+    )
+    assert read_points(path)["name?"].tolist() == ["\U0001f600 ?"]
+
+
+def test_chunks_of_geoparquet_do_not_end_early(tmp_path):
+    parquet = pytest.importorskip("pyarrow.parquet")
+    SITES.to_parquet(path := tmp_path / "a.parquet")
+    at = parquet.read_metadata(path).row_group(0).column(0).data_page_offset + 1
+    data = path.read_bytes()
+    path.write_bytes(data[:at] + b"\x20" + data[at + 1 :])  # a kind of page that is passed over
+    with pytest.raises(InputError, match="3 of its rows are missing"):
+        list(parquet_chunks(path, None))

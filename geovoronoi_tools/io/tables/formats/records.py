@@ -17,6 +17,7 @@ from ..cells.contents import ALL_DECIMALS
 from ..cells.text_table import NoCoordinates, TextTable
 
 _GIS_JSON = re.compile(rb'"(Feature|FeatureCollection|Topology)"|"(features|geometryType)"\s*:')
+_HALF_LETTER = re.compile(r"\\u[dD][89a-fA-F]")
 _BARE_GEOMETRY = re.compile(rb'\s*\{\s*"(type"\s*:\s*"(Multi|Point|Line|Poly|Geom)|coordinates")')
 
 
@@ -40,7 +41,11 @@ def read_records(source: Source, data: bytes) -> TextTable:
     """A row for each object in the file's list, or on each of its lines."""
     text = decode_text(source, data)
     try:
-        lists = dict(_lists(_parse(text), ""))
+        document = _parse(text)
+        if _HALF_LETTER.search(text):
+            # Programs that cut text to length can split an emoji, and half of one cannot be stored.
+            document = json.loads(json.dumps(document, ensure_ascii=False).encode(errors="replace"))
+        lists = dict(_lists(document, ""))
         records = max(lists.values(), key=len, default=[])
         rows = [dict(_cells(record, "")) for record in records]
     except (ValueError, RecursionError) as error:
