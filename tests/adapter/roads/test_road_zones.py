@@ -34,12 +34,16 @@ def test_zones_tile_the_area_and_hold_their_own_roads_and_demand(seed):
     owner = true_costs(lines, sites, demand, cost, direction).argmin(axis=1)
     assert zones.demand.tolist() == np.bincount(owner, minlength=5).tolist()
     assert shapely.distance(shapes(zones)[owner], shapes(demand)).max() < 1
-    probes = along(lines)
-    true = true_costs(lines, sites, probes, cost, direction)
-    assert shapely.distance(shapes(zones)[true.argmin(axis=1)], shapes(probes)).max() < 0.05
-    longest = zones["max_time" if cost == "time" else "max_dist"]
-    sampled = pd.Series(true.min(axis=1)).groupby(true.argmin(axis=1)).max()
-    assert ((sampled <= longest) & (sampled > 0.7 * longest)).all()
+    steps = np.linspace(0.05, 0.95, 10)  # under 16 m apart
+    probes = shapely.line_interpolate_point(shapes(lines)[:, None], steps, normalized=True).ravel()
+    true = true_costs(lines, sites, layer(probes), cost, direction)
+    finest_piece = lines.length.sum() / 64_000
+    assert shapely.distance(shapes(zones)[true.argmin(axis=1)], probes).max() < finest_piece
+    sampled = np.zeros(5)
+    np.maximum.at(sampled, true.argmin(axis=1), true.min(axis=1))
+    column, step = ("max_time", 16 * 0.06 / 20) if cost == "time" else ("max_dist", 16)
+    unsampled = zones[column].fillna(0) - sampled
+    assert unsampled.between(-1e-6, step).all()
 
 
 def test_a_border_is_where_the_times_meet():

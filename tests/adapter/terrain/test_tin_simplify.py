@@ -87,7 +87,8 @@ def test_small_whole_numbers_with_many_ties(heights, max_error, max_edge, is_tur
     heights |= {(0, 0): 0, (1, 0): 1, (0, 1): 2}
     xy = np.array(list(heights), float)
     tin = surface(turned(xy) if is_turned else xy, list(heights.values()), max_edge=max_edge)
-    simplified(tin, max_error, slack=0 if max_error else 1e-12)
+    # Turning rounds the points of a straight side off it, by 1e-9, and the ground there slopes.
+    simplified(tin, max_error, slack=0 if max_error else 1e-8 if is_turned else 1e-12)
 
 
 def test_neither_row_order_nor_the_compiler_changes_a_triangle(monkeypatch):
