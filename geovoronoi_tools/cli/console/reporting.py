@@ -66,8 +66,8 @@ class Reporter:
         self._task = self._bar.add_task(name, total=None)
 
     def show_warning(self, message: Warning | str, *_: Any, **__: Any) -> None:
-        """Print each distinct warning once, as a plain line."""
-        if str(message) not in self._seen:
+        """Print each distinct warning once, as a plain line. Deprecations are for programmers."""
+        if str(message) not in self._seen and not isinstance(message, DeprecationWarning):
             self._seen.add(str(message))
             print(f"Warning: {in_command_words(message)}", file=sys.stderr)
 

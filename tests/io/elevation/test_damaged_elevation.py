@@ -36,15 +36,25 @@ def test_missing_cells_are_not_read_as_zeros(tmp_path, driver, name):
 def test_damaged_geotiff_tags_are_refused(tmp_path, read):
     dem(path := tmp_path / "a.tif", HEIGHTS, crs="EPSG:26910+5703", unit="ft")
     data = path.read_bytes()
-    nodata = data.rindex(struct.pack("<HH", 42113, 2))
     for damaged, message in [
         (data[:-10], r"a\.tif is cut short"),  # the unit comes last
         (data.replace(b"NAVD88 h", b"NAVD88 \xe9"), r"CRS .*a\.tif"),
-        (data[:nodata] + bytes(4) + data[nodata + 4 :], r"a\.tif is cut short, damaged"),
     ]:
         path.write_bytes(damaged)
         with pytest.raises(InputError, match=message):
             read(path)
+
+
+def test_an_unknown_tag_is_explained_or_passed_over_as_this_gdal_sees_fit(tmp_path):
+    dem(path := tmp_path / "a.tif", HEIGHTS, crs="EPSG:26910+5703", unit="ft")
+    change(path, path.read_bytes().rindex(struct.pack("<HH", 42113, 2)), bytes(4))
+    try:
+        cells = read_points(path)
+    except InputError:
+        with pytest.raises(InputError, match=r"a\.tif is cut short, damaged"):
+            read_dem(path)
+    else:
+        np.testing.assert_allclose(np.sort(cells["value"]), np.sort(HEIGHTS, None), rtol=1e-6)
 
 
 def cloud(path, point_format=6, count=40):
@@ -55,7 +65,12 @@ def cloud(path, point_format=6, count=40):
     points.x, points.y, points.z = np.random.default_rng(0).uniform(0, 99, (3, count))
     crs = laspy.vlrs.known.WktCoordinateSystemVlr(pyproj.CRS(26910).to_wkt())
     points.evlrs = laspy.vlrs.vlrlist.VLRList([crs])
-    points.write(path)
+    try:
+        points.write(path)
+    except laspy.LaspyException as error:
+        if f"Point format {point_format} is not supported" not in str(error):
+            raise
+        pytest.skip("this lazrs cannot compress waveforms")
     assert read_lidar(path, "all").crs == 26910
     with laspy.open(path) as reader:
         return reader.header
