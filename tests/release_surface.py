@@ -261,7 +261,7 @@ def result_facts():
 
 def write_files(folder):
     tin = surface()
-    for suffix in ("xml", "2dm", "ply"):
+    for suffix in ("xml", "2dm", "ply", "dxf"):
         tin.write(folder / f"surface.{suffix}")
     tin.to_raster(folder / "surface.tif", 10)
     with tempfile.TemporaryDirectory() as scratch:

@@ -15,8 +15,10 @@ pytestmark = [
 ]
 
 
-@pytest.mark.parametrize("suffix", ["xml", "2dm", "ply"])
+@pytest.mark.parametrize("suffix", ["xml", "2dm", "ply", "dxf"])
 def test_a_mesh_keeps_its_vertices_triangles_and_crs(folder, suffix):
+    if (folder.name, suffix) == ("0.1.0", "dxf"):
+        pytest.skip("that release wrote no DXF")
     tin = gvt.Tin.read(folder / f"surface.{suffix}")
     assert sorted(map(tuple, tin.vertices)) == sorted(HEIGHTS + BREAKLINE)
     assert (len(tin.faces), tin.crs.to_epsg()) == (10, 32634)
