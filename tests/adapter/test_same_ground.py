@@ -88,8 +88,12 @@ def on_tin(use, *keywords):
 
 
 def shaped_heights(samples, towns, work_crs):
-    """On the surface that the samples' contours give, once its flats have their shape."""
-    drawn = on_tin(lambda tin: tin.contours(20))(samples, work_crs=work_crs)
+    """On the surface that the samples' contours give, once its flats have their shape.
+
+    They are drawn on the plane. In lon/lat they would get more vertices, and so other triangles.
+    """
+    tin = on_tin(lambda tin: tin)(samples, work_crs=work_crs)
+    drawn = gvt.Tin.from_points(tin.vertices, crs=tin.work_crs).contours(20).to_crs(samples.crs)
     shaped = gvt.Tin.from_points(drawn, "level", fix_flats=True, work_crs=work_crs)
     return pd.DataFrame({"height": shaped.heights(towns)}, towns.index)
 
@@ -291,7 +295,7 @@ ENTRIES = {
     "residuals": Entry("Tin.cross_validate", "samples", on_tin(lambda tin: tin.cross_validate())),
     "contours": Entry("Tin.contours", "samples", on_tin(lambda t: summed(t.contours(levels=[50])))),
     # Contours gain vertices in some CRSs, which moves these heights by up to 7% of an interval.
-    "flats": Entry("Tin.from_points", "samples towns", shaped_heights, accuracy=2e-2),
+    "flats": Entry("Tin.from_points", "samples towns", shaped_heights),
     "faces": Entry("Tin.triangles", "samples", on_tin(lambda tin: summed(tin.triangles()))),
     "simplified": Entry(
         "Tin.simplify", "samples tracts", on_tin(lambda tin, by: tin.simplify(0.1).volume(50, by))
@@ -386,7 +390,7 @@ def check_same_shape(found, expected, accuracy):
             assert strays.max() <= accuracy * RADIUS
 
 
-ONCE_FAILED = [("bands", 70), ("tiled raster", 16)]
+ONCE_FAILED = [("bands", 70), ("tiled raster", 16), ("flats", 25), ("flats", 80)]
 
 
 def cases():

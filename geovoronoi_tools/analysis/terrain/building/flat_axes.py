@@ -29,6 +29,8 @@ from .contour_map import ContourMap
 _STRAIGHT_ON = 0.75  # a cosine, and not that of a grid's diagonal
 _SLIVER = np.radians(175)
 _LEAST_WEIGHT = 0.1  # of a corner in a hub, which keeps it off the edges
+# The very centre is on one circle with a corner and two middles, so rounding would pick the edges.
+_OFF_CENTER = 0.02
 
 
 class Axes(NamedTuple):
@@ -36,7 +38,7 @@ class Axes(NamedTuple):
 
     Attributes:
         height: that of each node's contour.
-        node: for each triangle, one of its nodes; -1 if it is not flat.
+        node: for each triangle, its hub or the node on its longest chord; -1 if it is not flat.
         exits: half-edges that are chords, in triangles that are not flat; `exit_node` is on each.
         walls: the half-edges of flat triangles that are not chords.
         rise: for each half-edge, how far the opposite corner is above its start.
@@ -91,6 +93,7 @@ def _hubs(corners: Array) -> Array:
     squares /= squares.sum(axis=1, keepdims=True)
     weights = np.maximum(squares * (1 - 2 * squares), 1e-12)
     weights = np.maximum(weights / weights.sum(axis=1, keepdims=True), _LEAST_WEIGHT)
+    weights += _OFF_CENTER
     weights /= weights.sum(axis=1, keepdims=True)
     offsets = corners - corners[:, :1]
     return np.asarray(corners[:, 0] + (weights[:, :, None] * offsets).sum(axis=1))
@@ -123,7 +126,9 @@ def flat_axes(ground: Field, drawn: ContourMap) -> Axes:
     sides = np.sort(on_edge.reshape(-1, 3), axis=1)
     count = (sides != NONE).sum(axis=1)
     hubs = np.flatnonzero(is_flat & (count % 3 == 0))
-    node = np.where(is_flat, sides[:, 2], NONE)
+    lengths = np.append(np.hypot(*(points[start[chords]] - points[end[chords]]).T), 0.0)
+    longest = sides[np.arange(len(sides)), lengths[sides].argmax(axis=1)]
+    node = np.where(is_flat, longest, NONE)
     node[hubs] = len(chords) + np.arange(len(hubs))
     forks = hubs[count[hubs] == 3]
     spokes = np.column_stack([node[forks].repeat(3), sides[forks].ravel()])
