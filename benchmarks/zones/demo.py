@@ -26,7 +26,8 @@ def first_run(folder):
     start = time.perf_counter()
     subprocess.run(command, cwd=folder, env=os.environ | caches, check=True, capture_output=True)
     seconds = time.perf_counter() - start
-    np.testing.assert_equal(len(geopandas.read_file(folder / "zones.gpkg")), 45)
+    airports, zones = CHECKOUT / "sample_data" / "airports.csv", folder / "zones.gpkg"
+    np.testing.assert_equal(len(geopandas.read_file(zones)), len(geopandas.read_file(airports)))
     return seconds, any(folder.rglob("*.kernel"))
 
 
