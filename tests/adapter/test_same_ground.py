@@ -294,7 +294,6 @@ ENTRIES = {
     ),
     "residuals": Entry("Tin.cross_validate", "samples", on_tin(lambda tin: tin.cross_validate())),
     "contours": Entry("Tin.contours", "samples", on_tin(lambda t: summed(t.contours(levels=[50])))),
-    # Contours gain vertices in some CRSs, which moves these heights by up to 7% of an interval.
     "flats": Entry("Tin.from_points", "samples towns", shaped_heights),
     "faces": Entry("Tin.triangles", "samples", on_tin(lambda tin: summed(tin.triangles()))),
     "simplified": Entry(
