@@ -131,22 +131,17 @@ def to_frame(
     if result.rows is None:
         frame, place = pd.DataFrame(index=pd.RangeIndex(len(geometry))), None
     elif len(result.rows) == len(source.layer) and (np.diff(result.rows) == 1).all():
-        frame, place = source.attributes, source.geometry_place
+        frame, place = source.attributes.copy(), source.geometry_place
     else:
         frame, place = source.attributes.take(result.rows), source.geometry_place
     names = free_names(result.columns, [*frame.columns, source.geometry_name])
     shapes = GeometryArray(geometry, crs=source.crs)
-    added = {
-        names[name]: _new_column(values, ids if name in result.references else None)
-        for name, values in result.columns.items()
-    }
-    is_last = place is None or place == len(frame.columns)
-    # Adding the columns one by one would be a fifth of a small job's time.
-    new = pd.DataFrame(added | ({source.geometry_name: shapes} if is_last else {}), frame.index)
-    new.columns.name = frame.columns.name
-    frame = pd.concat([frame, new], axis=1)
-    if not is_last:
+    if place is not None and place < len(frame.columns):
         frame.insert(place, source.geometry_name, shapes)
+    for name, values in result.columns.items():
+        frame[names[name]] = _new_column(values, ids if name in result.references else None)
+    if source.geometry_name not in frame.columns:
+        frame[source.geometry_name] = shapes
     frame = gpd.GeoDataFrame(frame, geometry=source.geometry_name, copy=False)
     frame.attrs = {"length_unit": unit, "columns": names}
     return frame

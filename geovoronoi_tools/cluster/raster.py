@@ -16,8 +16,9 @@ from ..adapter.crs import plane_crs
 from ..adapter.terrain.frames import crs_of_heights, frame_to_store
 from ..analysis.inputs.lengths import Length
 from ..analysis.inputs.raster_grid import MOST_CELLS, Grid, default_cell_size, grid_over
-from ..analysis.terrain.cropping import refuse_absurd_raster, region_in_plane
+from ..analysis.terrain.cropping import region_in_plane
 from ..analysis.terrain.frame import Settled, SurfaceFrame, in_plane
+from ..analysis.terrain.raster_size import refuse_absurd_raster
 from ..core.arrays.array_types import Integer, Number
 from ..core.errors import InputError, option, require_choice, require_count
 from ..core.feedback import Progress, listening, stage, warn

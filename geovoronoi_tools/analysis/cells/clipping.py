@@ -116,16 +116,13 @@ def clip(
     wanted = np.zeros(count, bool)
     wanted[rings.owner[inside]] = wanted[rings.owner[near]] = True
     with stage(0.1, 0.7):
-        needed = wanted[rings.owner]
-        if made is not None:
-            polygons = made.copy()
-        elif rows is not None:
-            chosen = np.flatnonzero(needed)
-            _, chosen = unpack_pairs(np.sort(pack_pairs(rows[rings.owner[chosen]], chosen)))
+        if made is None:
+            chosen = np.flatnonzero(wanted[rings.owner])
+            if rows is not None:
+                _, chosen = unpack_pairs(np.sort(pack_pairs(rows[rings.owner[chosen]], chosen)))
             polygons = polygons_from(rings.select(chosen), count)
         else:
-            polygons = polygons_from(rings if needed.mean() > 0.8 else rings.select(needed), count)
-        polygons[~wanted] = EMPTY
+            polygons = np.where(wanted, made, EMPTY)
     broken = np.empty(0, np.intp) if suspects is None else np.flatnonzero(suspects & wanted)
     sound = shapely.is_valid(polygons[broken])
     if made is None:  # rounding may have turned a speck inside out

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...core.arrays.points import Array, bounds, rounding_at
-from ...core.arrays.ring_sets import Rings
+from ...core.arrays.points import Array, rounding_at
+from ...core.arrays.ring_sets import triangle_rings
 from ...core.arrays.segment_tree import SegmentTree
 from ...core.constructions.methods import delaunay
 from ...core.constructions.noding import split_at_crossings
-from ...core.errors import InputError
 from ...core.feedback import stage
 from ...core.overlay.boundary_tracing import LIKE_PREVIOUS, NEAR, place_rings
 from ...core.surfaces.surface import Surface, surface_from
@@ -20,7 +19,6 @@ from ...core.surfaces.trimming import left_of_segments
 from ...core.triangulations.constraints import constrain
 from ..cells.clipping import clip
 from ..geometry.polygons import rings_from, single_parts
-from ..inputs.raster_grid import MOST_CELLS, grid_over
 from ..inputs.study_area import Region
 from ..spaces.space import Space
 
@@ -31,28 +29,15 @@ def region_in_plane(polygon: Any, space: Space) -> Region:
     return Region(space.shapes_to_plane(np.array([polygon]))[0])
 
 
-def refuse_absurd_raster(
-    xy: Array, space: Space, size: float, most_cells: int = MOST_CELLS
-) -> None:
-    """Before the long work, if these few places that the raster must cover are on the map."""
-    try:
-        extent = bounds(space.to_plane(xy))
-    except InputError:
-        return
-    grid_over(extent, size, most_cells=most_cells)
-
-
-def triangle_rings(surface: Surface, chosen: Array) -> Rings:
-    coords = surface.points.take(surface.triangles[chosen][:, [0, 1, 2, 0]].ravel(), axis=0)
-    return Rings(coords, np.arange(0, len(coords) + 1, 4, dtype=np.int32), np.arange(len(chosen)))
-
-
 def place_triangles(surface: Surface, chosen: Array, lines: SegmentTree) -> Array:
     """`place_rings` for some triangles."""
     with stage(0.0, 0.0):
         chunks = np.array_split(chosen, len(chosen) // _CHUNK + 1)
         return np.concatenate(
-            [place_rings(triangle_rings(surface, some), lines) for some in chunks]
+            [
+                place_rings(triangle_rings(surface.points, surface.triangles[some]), lines)
+                for some in chunks
+            ]
         )
 
 
@@ -81,7 +66,8 @@ def split_triangles(surface: Surface, region: Region) -> tuple[Array, Array, Arr
     ]
     near = chosen[places == NEAR]
     with stage(0.0, 0.5):
-        polygons, changed = clip(triangle_rings(surface, near), len(near), region)
+        rings = triangle_rings(surface.points, surface.triangles[near])
+        polygons, changed = clip(rings, len(near), region)
     whole = np.append(chosen[inside & (places != NEAR)], near[~changed])
     pieces, _ = single_parts(polygons[changed], 2)
     if len(pieces) == 0:

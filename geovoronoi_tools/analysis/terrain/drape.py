@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from ...core.arrays.points import Array, as_points, bounds
+from ...core.arrays.ring_sets import triangle_rings
 from ...core.arrays.segment_tree import build_segment_tree
 from ...core.constructions.noding import position_along
 from ...core.errors import InputError
@@ -19,7 +20,7 @@ from ...core.surfaces.surface import Surface
 from ..geometry.polygons import gather, single_parts
 from ..inputs.layers import Layer
 from ..inputs.results import Result
-from .cropping import place_triangles, triangle_rings
+from .cropping import place_triangles
 from .terrain import Terrain
 
 
@@ -40,7 +41,7 @@ def with_crossings(surface: Surface, coords: Array, line: Array) -> tuple[Array,
     )
     chosen = surface.triangles_in(bounds(coords))
     near = chosen[place_triangles(surface, chosen, tree) == NEAR]
-    rings = triangle_rings(surface, near)
+    rings = triangle_rings(surface.points, surface.triangles[near])
     _, segment, _, points = find_crossings(tree, rings.coords, rings.edges(rings.owner))
     # A line along the rim may pass a hair outside its vertices, and so cross nothing.
     tolerance, starts = surface.facets.tolerance, np.flatnonzero(line[1:] == line[:-1])

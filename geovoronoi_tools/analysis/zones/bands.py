@@ -58,7 +58,8 @@ def _off_land(wanted: Demand, inside: Array, study_area: Layer | None) -> list[C
     """With no study area, the land is all that the bands could reach, so it is no cause."""
     is_outside = np.ones(len(wanted.xy), bool)
     is_outside[inside] = False
-    return [] if study_area is None else [Cause("outside the study area", is_outside)]
+    remedy = " To count any outside the study area, give a wider one, or none."
+    return [] if study_area is None else [Cause("outside the study area", is_outside, remedy)]
 
 
 def _off_road(routing: Routing, holds: Array) -> Cause:
@@ -150,15 +151,15 @@ def _as_rings(
     area = default_area(xy, space, last) if study_area is None else study_area
     region = region_for(xy, area, space)
     with stage(0.0, 0.5):
-        zones = nearest_zones(xy, region, space, last)
-    left, bands = zones.polygons, []
+        left = nearest_zones(xy, region, space, last).polygons
+    bands = []
     for level in breaks.levels[:-1]:
-        discs = _discs(xy[zones.site], level, region, space)
+        discs = _discs(xy, level, region, space)
         bands.append(shapely.intersection(left, discs))
         left = shapely.difference(left, discs)
     parts, owner = single_parts(np.column_stack([*bands, left]).ravel(), 2)
     polygons = share_touching_vertices(gather(parts, owner, len(left) * width))
-    owner = (rows[zones.site, None] * width + np.arange(width)).ravel()
+    owner = (rows[:, None] * width + np.arange(width)).ravel()
     polygons = merge(polygons, owner, len(sites) * width)
     _warn_of_bare_sites(sites, rows, polygons, "position")
     if wanted is None:

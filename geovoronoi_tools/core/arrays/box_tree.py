@@ -46,21 +46,16 @@ def skip_subtree(node: int) -> int:
 
 
 @inlined
-def meets_box(boxes: Floats, node: int, x0: float, y0: float, x1: float, y1: float) -> bool:
-    at = 4 * node
-    return boxes[at] <= x1 and boxes[at + 1] <= y1 and boxes[at + 2] >= x0 and boxes[at + 3] >= y0
-
-
-@inlined
 def next_leaf(boxes: Floats, after: int, x0: float, y0: float, x1: float, y1: float) -> int:
     """The next leaf that meets the box, or -1. Leaves count from 0; start after -1."""
     leaves = first_leaf(boxes)
     node = ROOT if after < 0 else skip_subtree(leaves + after)
     while node != DONE:
-        if not meets_box(boxes, node, x0, y0, x1, y1):
-            node = skip_subtree(node)
-        elif node < leaves:
+        at = 4 * node
+        if boxes[at] <= x1 and boxes[at + 1] <= y1 and boxes[at + 2] >= x0 and boxes[at + 3] >= y0:
+            if node >= leaves:
+                return node - leaves
             node *= 2
         else:
-            return node - leaves
+            node = skip_subtree(node)
     return -1

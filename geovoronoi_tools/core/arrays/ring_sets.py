@@ -39,7 +39,7 @@ class Rings(NamedTuple):
 def triangle_rings(vertices: Array, triangles: Array) -> Rings:
     """A ring for each row of three vertex numbers."""
     coords, count = vertices.take(triangles[:, [0, 1, 2, 0]].ravel(), axis=0), len(triangles)
-    return Rings(coords, 4 * np.arange(count + 1), np.arange(count))
+    return Rings(coords, 4 * np.arange(count + 1, dtype=np.int32), np.arange(count))
 
 
 @kernel

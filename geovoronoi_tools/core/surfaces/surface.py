@@ -149,7 +149,8 @@ def loose_surface(points: Array, triangles: Array) -> Surface:
     return Surface(points, triangles, np.empty(0, np.int32), np.empty(0, bool))
 
 
-def _edge_keys(ends: Array) -> Array:
+def edge_keys(ends: Array) -> Array:
+    """A number for each of (k, 2) edges, whichever way it runs."""
     return pack_pairs(ends.min(axis=1), ends.max(axis=1))
 
 
@@ -165,5 +166,5 @@ def surface_from(points: Array, triangles: Array, breaklines: Array) -> Surface:
     a, b = a[starts[a] == ends[b]], b[starts[a] == ends[b]]
     halfedges = np.full(len(starts), NONE, np.int32)
     halfedges[a], halfedges[b] = b, a
-    fixed = np.isin(keys, _edge_keys(breaklines)) if len(breaklines) else np.empty(0, bool)
+    fixed = np.isin(keys, edge_keys(breaklines)) if len(breaklines) else np.empty(0, bool)
     return Surface(points, triangles, halfedges, fixed, is_ordered=False)

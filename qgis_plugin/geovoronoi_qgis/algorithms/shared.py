@@ -16,6 +16,7 @@ from ..options import (
     LayerInput,
     MeshLayer,
     Number,
+    Numbers,
     Option,
     PointCloud,
     Raster,
@@ -33,6 +34,13 @@ WORK_CRS = Crs(
     "Projected CRS to work in",
     help="By default the layer's own. Lon/lat and Web Mercator are worked out on the ground.",
 )
+INTERVAL = Number(
+    "INTERVAL",
+    "Interval",
+    help="In the unit of the heights. By default, a round one that gives ten or more.",
+    optional=True,
+)
+LEVELS = Numbers("LEVELS", "Levels, in place of an interval", help="Such as: 100 150.5 200")
 DEMAND = LayerInput(
     "DEMAND",
     "Demand",

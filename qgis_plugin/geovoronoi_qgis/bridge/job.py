@@ -184,6 +184,10 @@ class Job:
         name = "PIXEL_SIZE" if keyword == "cell_size" else keyword.upper()
         return as_keyword(name if name in self._options else keyword, literal)
 
+    def inform(self, line: str) -> None:
+        """Log a line of the library's, which may name options."""
+        self.feedback.pushInfo(DataWarning(line).spelled(self._as_parameter))
+
     def _warn(self, warning: DataWarning) -> None:
         message = warning.spelled(self._as_parameter)
         if message not in self._said:  # a second output may meet the same rows

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.arrays.hilbert import spatial_order
-from ....core.arrays.pair_keys import pack_pairs
 from ....core.arrays.points import Array, rounding_at
 from ....core.constructions.methods import delaunay
 from ....core.errors import InputError
@@ -18,7 +17,7 @@ from ....core.jit import job_of_size
 from ....core.surfaces.field import Field
 from ....core.surfaces.simplifying.greedy import refine
 from ....core.surfaces.simplifying.outline import thin_outline
-from ....core.surfaces.surface import Surface
+from ....core.surfaces.surface import Surface, edge_keys
 from ....core.surfaces.trimming import left_of_segments
 from ....core.triangulations.constraints import constrain
 from ....core.triangulations.flips import FREE
@@ -62,8 +61,7 @@ def _rim_of(surface: Surface) -> Array:
 
 
 def _is_among(edges: Array, others: Array) -> Array:
-    ours, theirs = (pack_pairs(some.min(axis=1), some.max(axis=1)) for some in (edges, others))
-    return np.isin(ours, theirs)
+    return np.isin(edge_keys(edges), edge_keys(others))
 
 
 def _mask_of(count: int, *numbers: Array) -> Array:

@@ -13,7 +13,7 @@ from typing import Any, Literal, NamedTuple, get_args
 import numpy as np
 import shapely
 
-from ....core.arrays.points import Array
+from ....core.arrays.points import Array, ranges
 from ....core.constructions.methods import delaunay
 from ....core.constructions.noding import split_at_crossings
 from ....core.surfaces.field import Field
@@ -71,7 +71,7 @@ def _divided(segments: Array, spacing: float) -> Array:
     steps = segments[:, 1] - segments[:, 0]
     counts = (np.hypot(*steps.T[:2]) / spacing).astype(np.int64) + 1
     which = np.repeat(np.arange(len(counts)), counts)
-    place = np.arange(len(which)) - np.repeat(np.cumsum(counts) - counts, counts)
+    place = ranges(np.zeros_like(counts), counts)
     starts = segments[which, 0] + (place / counts[which])[:, None] * steps[which]
     ends = np.roll(starts, -1, axis=0)
     ends[np.cumsum(counts) - 1] = segments[:, 1]

@@ -209,7 +209,7 @@ def _check_raster_size(points: gpd.GeoDataFrame, cell_size: str, work_crs: str |
     """Before the triangulation, from the outermost rows."""
     from ....adapter.tables import as_table
     from ....adapter.workspace import Workspace
-    from ....analysis.terrain.cropping import refuse_absurd_raster
+    from ....analysis.terrain.raster_size import refuse_absurd_raster
     from ....core.errors import InputError
     from ....core.feedback import listening
 

@@ -91,7 +91,6 @@ class ChooseSites(Algorithm):
     def compute(self, job: Job) -> None:
         from ...library.analysis.choosing.allocation import Question, choose_sites
         from ...library.analysis.inputs.typed_numbers import readable
-        from ...library.core.errors import DataWarning
 
         if job["CANDIDATES"] is None:
             work = job.workspace("INPUT", "EXISTING")
@@ -110,7 +109,7 @@ class ChooseSites(Algorithm):
             routing=road_options.routing(job, work),
         )
         for line in outcome.sentences(readable, readable):
-            job.feedback.pushInfo(DataWarning(line).spelled(lambda keyword, _: keyword.upper()))
+            job.inform(line)
         for name in ("VALUE", "BOUND", "GAP"):
             job.figure(name, getattr(outcome.choice, name.lower()))
         job.output("OUTPUT", outcome.result, work)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ... import styles
-from ...options import LINES, Number, Numbers, Sink
+from ...options import LINES, Number, Sink
 from .. import shared
 from ..base import Algorithm
 
@@ -23,14 +23,9 @@ class TinContours(Algorithm):
     Each line has its height in level. Lines never cross. A flat at a level gives its outline."""
     options = (
         *shared.surface_options(),
-        Number(
-            "INTERVAL",
-            "Interval",
-            help="In the unit of the heights. By default, a round one that gives ten or more.",
-            optional=True,
-        ),
+        shared.INTERVAL,
         Number("BASE", "Base level", 0, help="Levels are this plus multiples of the interval."),
-        Numbers("LEVELS", "Levels, in place of an interval", help="Such as: 100 150.5 200"),
+        shared.LEVELS,
         Sink("OUTPUT", "Contours", kind=LINES, style=styles.contours),
     )
 

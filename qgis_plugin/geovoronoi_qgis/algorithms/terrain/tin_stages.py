@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ...options import ANY_TABLE, LINES, POLYGONS, LayerInput, Number, Numbers, Sink
+from ...options import ANY_TABLE, LINES, POLYGONS, LayerInput, Sink
 from .. import shared
 from ..base import Algorithm
 
@@ -32,13 +32,8 @@ class TinStages(Algorithm):
     levels are measured as if a wall stood there."""
     options = (
         *shared.surface_options(),
-        Number(
-            "INTERVAL",
-            "Interval",
-            help="In the unit of the heights. By default, a round one that gives ten or more.",
-            optional=True,
-        ),
-        Numbers("LEVELS", "Levels, in place of an interval", help="Such as: 100 150.5 200"),
+        shared.INTERVAL,
+        shared.LEVELS,
         LayerInput(
             "POLYGONS",
             "Basins: polygons or closed lines",
