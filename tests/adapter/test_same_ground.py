@@ -26,6 +26,7 @@ from grounds import PACIFIC_MAP, RADIUS, WORLD_MAPS, Ground, describe
 
 EFFORT = int(os.environ.get("GEOVORONOI_TEST_EFFORT", "1"))
 DESCRIPTIONS_PER_SURVEY = 20
+CUT_MAPS = {*WORLD_MAPS, PACIFIC_MAP} - {"EPSG:3857"}
 POWERS = {  # of the unit of length, in each column that is compared
     **dict.fromkeys(["demand", "rank", "height", "level", "predicted", "slope", "z"], 0),
     **dict.fromkeys(
@@ -88,12 +89,12 @@ def on_tin(use, *keywords):
 
 
 def shaped_heights(samples, towns, work_crs):
-    """On the surface that the samples' contours give, once its flats have their shape.
-
-    They are drawn on the plane. In lon/lat they would get more vertices, and so other triangles.
-    """
+    """On the surface that the samples' contours give. In lon/lat they have more vertices."""
     tin = on_tin(lambda tin: tin)(samples, work_crs=work_crs)
-    drawn = gvt.Tin.from_points(tin.vertices, crs=tin.work_crs).contours(20).to_crs(samples.crs)
+    drawn = tin.contours(20)
+    if samples.crs.srs in CUT_MAPS:  # Across such a map's side, ours would be centimetres off.
+        drawn = gvt.Tin.from_points(tin.vertices, crs=tin.work_crs).contours(20)
+        drawn = drawn.assign(geometry=drawn.segmentize(900)).to_crs(samples.crs)
     shaped = gvt.Tin.from_points(drawn, "level", fix_flats=True, work_crs=work_crs)
     return pd.DataFrame({"height": shaped.heights(towns)}, towns.index)
 
@@ -122,7 +123,7 @@ def along_streets(sites, towns, work_crs):
 def network_of(lines, max_snap, work_crs):
     """On a world map alone, a cut road is two. A job that takes it elsewhere must not warn so."""
     with warnings.catch_warnings():
-        if work_crs is None and lines.crs.srs in {*WORLD_MAPS, PACIFIC_MAP} - {"EPSG:3857"}:
+        if work_crs is None and lines.crs.srs in CUT_MAPS:
             warnings.filterwarnings("ignore", "The roads fall apart")
         return gvt.Roads(lines, max_snap=max_snap, work_crs=work_crs)
 

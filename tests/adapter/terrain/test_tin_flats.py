@@ -187,8 +187,50 @@ def test_the_same_ground_gets_the_same_shape(contours):
     assert_allclose(fixed(feet).heights(move(probes)), expected, atol=0.01)
     in_degrees = fixed(contours.to_crs(4326)).heights(layer(shapely.points(probes)))
     assert_allclose(in_degrees, expected, atol=0.01)
+
+
+@pytest.mark.parametrize("method", ["linear", "natural", "cubic"])
+def test_more_vertices_on_the_same_contours_change_nothing(contours, method):
+    probes = uniform(500, 2, 80) + 10 + UTM
     denser = fixed(contours.assign(geometry=contours.segmentize(0.4)))
-    assert np.abs(denser.heights(probes) - expected).mean() < 0.005 * 4
+    expected = fixed(contours).heights(probes, method=method)
+    assert_allclose(denser.heights(probes, method=method), expected)
+
+
+@pytest.mark.parametrize("lon", [20, 180])
+def test_vertices_that_are_idle_in_degrees_change_nothing(lon):
+    """There a long edge is a curve on the ground, and may be cut at 180 degrees."""
+    paths = [(ring(r, sides=7) - UTM) * (2e-4, 1e-4) + (lon, 60) for r in (100, 60, 20)]
+    whole = layer(shapely.linestrings(paths), 4326, level=[10, 20, 30])
+    west = whole.segmentize(0.002).clip_by_rect(0, 0, 180, 90)
+    east = whole.segmentize(0.002).clip_by_rect(180, 0, 360, 90).translate(-360)
+    probes = layer(shapely.points((uniform(200, 1, 120) - 60) * (2e-4, 1e-4) + (lon, 60)), 4326)
+    denser = fixed(whole.assign(geometry=west.union(east)))
+    assert_allclose(denser.heights(probes), fixed(whole).heights(probes), atol=1e-3)
+
+
+def test_a_curve_of_tiny_bends_keeps_its_vertices():
+    turn = np.linspace(-0.01, 0.01, 4001)
+    arcs = [r * np.column_stack([np.sin(turn), np.cos(turn)]) for r in (5000, 5010)]
+    tin = fixed(lines(*arcs, level=[1, 2]))
+    assert_array_equal(tin.heights(np.vstack(arcs)), np.repeat([1, 2], len(turn)))
+
+
+def test_a_point_or_a_line_on_a_straight_contour_keeps_its_vertex():
+    x, y = shapely.get_coordinates(valley().geometry[2])[[7, 20]].T
+    point = layer(shapely.points([(x[0], y[0], 20.5)]))
+    stream = lines([(x[1], y[1]), (x[1], y[1] - 5)])
+    with pytest.warns(gvt.DataWarning, match="conflict.* 1 place.*up to 0.5 "):
+        tin = gvt.Tin.from_points(
+            point, contours=valley(), contour_z="level", breaklines=stream, fix_flats=True
+        )
+    assert {(x[0], y[0], 20), (x[1], y[1], 20)} <= set(map(tuple, tin.vertices.tolist()))
+
+
+@terraces_allowed
+def test_max_edge_drops_no_more_for_the_straight_contours():
+    plain = gvt.Tin.from_points(valley(), "level", max_edge=30)
+    assert fixed(valley(), max_edge=30).plan_area == pytest.approx(plain.plan_area)
 
 
 def test_a_chord_along_a_bent_map_edge_drags_no_ground_down():
@@ -203,8 +245,7 @@ def test_a_chord_along_a_bent_map_edge_drags_no_ground_down():
 
 
 def test_simplifying_keeps_the_mark_on_added_points():
-    with pytest.warns(gvt.DataWarning, match="keeps contours"):
-        small = fixed(valley()).simplify(0.01)
+    small = fixed(valley()).simplify(0.01)
     assert_array_equal(small.is_added, small.vertices[:, 2] % 10 != 0)
     assert small.is_added.any()
 
@@ -263,7 +304,7 @@ def test_a_command_takes_points_contours_and_breaklines_together(tmp_path, monke
     line = "tin spots.gpkg --contours map.gpkg --breaklines bank.gpkg --fix-flats -o a.ply"
     said, tin = run(line).stdout, gvt.Tin.read("a.ply")
     assert_allclose(at(tin, (320, 0), (-90, 24), (150, 0)), [33, 17, 15], atol=0.5)
-    given = len(valley().get_coordinates()) + 3
+    given = 3 * len(valley()) + 3
     assert f"{len(tin.vertices) - given} are not measured" in said
     assert "--fix-flats" in run("volume map.gpkg --base 0").output
     assert "--fix-flats" not in run("volume map.gpkg --fix-flats --design a.ply").output

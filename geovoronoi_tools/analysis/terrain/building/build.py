@@ -10,7 +10,6 @@ import numpy as np
 
 from ....core.arrays.hilbert import spatial_order
 from ....core.arrays.points import Array, rounding_at
-from ....core.constructions.duplicates import holders_within
 from ....core.constructions.noding import height_along, position_along, split_at_crossings
 from ....core.errors import InputError, option, require_choice
 from ....core.feedback import listening, stage, warn
@@ -27,9 +26,10 @@ from ...inputs.study_area import whole_region
 from ...spaces.space import Space
 from ..cropping import cut_surface, region_in_plane
 from ..terrain import Terrain, on_or_near
-from .contour_map import ContourMap, contour_map, straightened
-from .flats import points_in_flats, points_on, warn_of_terraces
+from .contour_map import ContourMap, contour_map
+from .flats import points_in_flats, warn_of_terraces
 from .following import cut_at_edges
+from .straightening import straightened
 from .survey import Survey
 from .voids import VOIDS, Coverage, without_voids
 
@@ -38,7 +38,6 @@ DUPLICATES: tuple[HeightDuplicates, ...] = get_args(HeightDuplicates)
 MaxEdgeMode = Literal["all", "rim"]
 MAX_EDGE_MODES: tuple[MaxEdgeMode, ...] = get_args(MaxEdgeMode)
 _SAME_HEIGHT = 1e-6  # of the largest height: a millimetre in a kilometre
-_FEW_IDLE = 0.9  # with this share of the segments left, straightening does not repay two meshes
 _NO_POINTS = np.empty((0, 3))
 
 
@@ -271,15 +270,7 @@ def _shape_flats(
     with stage(0.0, 0.3):
         ground = _draft(survey, _NO_POINTS, segments, space, rules)
     with stage(0.3, 1.0):
-        if len(fewer := straightened(segments)) > _FEW_IDLE * len(segments):
-            added = points_in_flats(ground, drawn)
-        else:  # The shape comes from the corners alone, however many vertices lie between them.
-            fewer = split_at_crossings(fewer)
-            added = points_in_flats(_draft(survey, _NO_POINTS, fewer, space, rules), drawn)
-            shaped = _draft(survey, added, fewer, space, rules)
-            added = np.concatenate([added, points_on(shaped, ground, drawn)])
-            first = holders_within(added[:, :2].copy(), ground.surface.facets.tolerance)
-            added = added[np.unique(first)]
+        added = points_in_flats(ground, drawn)
     if rules.max_edge is not None:  # estimates must not fill the gaps that it is to leave
         added = added[locate(trim(ground.surface, rules, None, space), added[:, :2].copy()) >= 0]
     return added
@@ -308,6 +299,11 @@ def build_terrain(
     count, added, start = len(survey.xy), _NO_POINTS, 0.05
     drawn = contour_map(survey.segments, breaklines)
     with job_of_size(count + len(given)):
+        if rules.fix_flats and drawn is not None:
+            longest = (rules.max_edge or math.inf) / 2  # so that no triangle goes for this
+            given, first = straightened(given, survey.xy, space, longest)
+            is_surveyed = first < len(survey.segments)
+            drawn = contour_map(given[is_surveyed], given[~is_surveyed])
         with stage(0.0, start, "Crossing breaklines" if len(given) else None):
             segments = split_at_crossings(given)
         if rules.fix_flats and drawn is None:

@@ -7,11 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.arrays.points import Array
-from ....core.networks.components import joined_pieces
-from ....core.networks.graph import number_pairs
 
 _SAME_LEVEL = 1e-7  # of the largest: what single precision or a change of unit may blur
-_STRAIGHT = 1e-5  # radians: more than a change of CRS bends a line at a vertex
 _ON_A_STEP = 1e-3  # of the interval
 
 
@@ -47,22 +44,6 @@ def _of_level_lines(segments: Array) -> Array:
     is_sloped = segments[:, 0, 2] != segments[:, 1, 2]
     is_long = (segments[:, 0, :2] != segments[:, 1, :2]).any(axis=1)
     return np.asarray(segments[(np.bincount(line, is_sloped) == 0)[line] & is_long])
-
-
-def straightened(segments: Array) -> Array:
-    """The segments, joined where just two meet in a straight, level line."""
-    ends = segments.reshape(-1, 3)
-    vertex, _ = number_pairs(ends[:, :2])
-    paired = np.flatnonzero(np.bincount(vertex)[vertex] == 2)
-    pairs = paired[np.argsort(vertex[paired], kind="stable")].reshape(-1, 2)
-    (ux, uy, uz), (vx, vy, vz) = (ends[pairs ^ 1] - ends[pairs[:, :1]]).transpose(1, 2, 0)
-    is_level = (uz == 0) & (vz == 0) & (ends[pairs[:, 0], 2] == ends[pairs[:, 1], 2])
-    idle = pairs[is_level & (np.abs(ux * vy - uy * vx) < -_STRAIGHT * (ux * vx + uy * vy))]
-    stretch, corners = (
-        joined_pieces(len(segments), idle // 2),
-        np.delete(np.arange(len(ends)), idle),
-    )
-    return np.reshape(ends[corners[np.argsort(stretch[corners // 2], kind="stable")]], (-1, 2, 3))
 
 
 def _levels_of(heights: Array) -> Array:

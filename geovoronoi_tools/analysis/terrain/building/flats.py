@@ -155,14 +155,6 @@ def points_in_flats(ground: Field, drawn: ContourMap) -> Array:
     return np.column_stack([axes.xy, z]).compress(is_used, 0)
 
 
-def points_on(shaped: Field, ground: Field, drawn: ContourMap) -> Array:
-    """(n, 3) points in the flats of `ground`, at the heights of a surface that has its shape."""
-    axes = flat_axes(Field(without_rim_slivers(ground.surface), ground.z), drawn)
-    z = shaped.at(axes.xy)
-    is_used = np.abs(z - axes.height) > rounding_at(ground.z, 256)
-    return np.column_stack([axes.xy, z]).compress(is_used & ~lie_on(drawn.contours, axes.xy), 0)
-
-
 def _areas(surface: Surface, which: Array | slice) -> float:
     a, b, c = (surface.points[corner] for corner in surface.triangles[which].T)
     (ux, uy), (vx, vy) = (b - a).T, (c - a).T
