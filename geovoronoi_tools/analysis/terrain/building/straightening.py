@@ -69,8 +69,8 @@ def _joined(segments: Array, joints: Array, longest: float) -> tuple[Array, Arra
     ends = segments.reshape(-1, 3)
     at = ends[:, 0] + 1j * ends[:, 1]
     stretch = joined_pieces(len(segments), joints // 2)
-    corners = np.delete(np.arange(len(ends)), joints)
-    corners = corners[np.lexsort((corners % 2, stretch[corners // 2]))].reshape(-1, 2)
+    left = np.delete(np.arange(len(ends)), joints)
+    corners = left[np.lexsort((left % 2, stretch[left // 2]))].reshape(-1, 2)
     first = stretch[corners[:, 0] // 2]
     start, chord = np.zeros((2, len(segments)), complex)
     start[first], chord[first] = at[corners[:, 0]], at[corners[:, 1]] - at[corners[:, 0]]
