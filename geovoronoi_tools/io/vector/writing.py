@@ -32,7 +32,7 @@ from ..common.suffixes import PARQUET_SUFFIXES
 from ..tables.csv_writer import write_table
 from .gdal_checks import require_plain_path
 from .gdal_writer import write_features
-from .geopackage import existing_tables, require_closed
+from .geopackage import existing_tables, has_spatial_index, require_closed
 from .parquet_writer import require_pyarrow, write_parquet
 
 DRIVERS = {
@@ -149,6 +149,11 @@ def _write_with_gdal(
             ) from error
         except (DataSourceError, DataLayerError, NotImplementedError) as error:
             require_room(temporary)  # a full disk is a clearer cause than what GDAL makes of it
+            if _has_measures(features):
+                raise InputError(
+                    f"Cannot write {path}: its shapes have measures, as in POINT ZM, which are "
+                    "kept only in a .parquet file. Write that, or remove the M values first."
+                ) from error
             cause = str(error).replace(str(temporary), str(path)).rstrip(". ")
             raise InputError(
                 f"Cannot write {path}: {cause}. Check the free space, or try another format."
@@ -157,8 +162,21 @@ def _write_with_gdal(
         # pyogrio starts afresh, without a word, on a file that GDAL cannot open for update.
         if tables and not tables.keys() <= (existing_tables(temporary) or {}).keys():
             raise InputError(f"The other layers in {path} cannot be kept. Choose another name.")
+        is_indexed = suffix == ".gpkg" and isinstance(features, gpd.GeoDataFrame)
+        if is_indexed and not has_spatial_index(temporary, layer):
+            raise InputError(
+                f"Cannot write {path}: there was no room for its spatial index. "
+                "Check the free space, and any limit on the size of a file."
+            )
         if tables is not None:
             require_closed(path)
+
+
+def _has_measures(features: pd.DataFrame) -> bool:
+    """Before shapely 2.1, no shape could."""
+    can_tell = hasattr(shapely, "has_m") and shapely.geos_version >= (3, 12, 0)
+    is_layer = isinstance(features, gpd.GeoDataFrame)
+    return can_tell and is_layer and bool(shapely.has_m(features.geometry.to_numpy()).any())
 
 
 def _check_geopackage(path: Path, layer: str, overwrite: bool) -> None:

@@ -71,8 +71,8 @@ def test_a_locked_file_leaves_the_whole_old_shapefile(tmp_path, monkeypatch, loc
 
 def test_a_geopackage_on_a_share_takes_another_layer(tmp_path, monkeypatch):
     write_layer(ZONES, path := tmp_path / "a.gpkg")
-    as_share = PureWindowsPath(f"/{path}").as_uri()  # the first folder stands for the server
-    monkeypatch.setattr(Path, "as_uri", lambda _: as_share)
+    # The first folder stands for the server.
+    monkeypatch.setattr(Path, "as_uri", lambda file: PureWindowsPath(f"/{file}").as_uri())
     write_layer(ZONES, path, layer="b")
     assert sorted(pyogrio.list_layers(path)[:, 0]) == ["a", "b"]
 

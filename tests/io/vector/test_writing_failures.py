@@ -1,6 +1,6 @@
 """A full disk, a locked folder and Ctrl-C give one line, and leave the old files as they were.
 
-Each case runs the real command in a forked child, which alone takes the limit or the signal.
+Each `job` runs the real command in a forked child, which alone takes the limit or the signal.
 """
 
 import gc
@@ -12,10 +12,14 @@ import threading
 import traceback
 from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
 import pytest
+import shapely
 
+from geovoronoi_tools import InputError
 from geovoronoi_tools.cli import app
+from geovoronoi_tools.io.vector.writing import write_layer
 
 resource = pytest.importorskip("resource")
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
@@ -92,6 +96,31 @@ def test_a_full_disk(job, share):
         2,
         f"Error: Cannot write {job[1]}",
     )
+
+
+def test_a_geopackage_never_loses_its_spatial_index(tmp_path):
+    """The index is half of this file, so giving it up leaves room for all else."""
+    points = np.random.default_rng(1).random((8_000, 2))
+    layer = gpd.GeoDataFrame(geometry=gpd.points_from_xy(*points.T), crs=2263)
+    write_layer(layer, path := tmp_path / "a.gpkg")
+    size = int(0.8 * path.stat().st_size)
+
+    def write():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+        with pytest.raises(InputError, match="Cannot write"):
+            write_layer(layer, tmp_path / "b.gpkg")
+        os._exit(0)
+
+    assert run([], write) == (0, [])
+    assert os.listdir(tmp_path) == ["a.gpkg"]
+
+
+@pytest.mark.skipif(not hasattr(shapely, "has_m"), reason="this shapely has no measures")
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson"])
+def test_measures_are_named_as_the_cause(tmp_path, suffix):
+    layer = gpd.GeoDataFrame(geometry=shapely.from_wkt(["POINT ZM (1 2 3 4)"]), crs=2263)
+    with pytest.raises(InputError, match=r"have measures.*\.parquet"):
+        write_layer(layer, tmp_path / f"a.{suffix}")
 
 
 def test_a_folder_that_cannot_be_written(job):
