@@ -16,6 +16,7 @@ BUNDLED = (
     "analysis/**/*.py",
     "io/meshes/*.py",
     "io/drawings/__init__.py",
+    "io/drawings/damage.py",
     "io/drawings/drawing.py",
     "io/drawings/writing.py",
     "io/__init__.py",

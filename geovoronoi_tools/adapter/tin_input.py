@@ -62,7 +62,7 @@ def _read(path: Path, choices: Choices, crs: Any) -> _Contents:
         return _Contents(cloud.xyz, cloud.crs, cloud.frame)
     if is_drawing(path):
         choices.allow(name, "cad_layers")
-        _, corners, shapes = ground_of(read_drawing(path), choices.cad_layers, path)
+        corners, shapes = ground_of(read_drawing(path), choices.cad_layers, path)
         frame = drawing_frame(path, has_crs=crs is not None)
         own = stated_crs(frame, name, is_needed=crs is None)
         if corners is None:

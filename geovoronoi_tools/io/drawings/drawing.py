@@ -40,7 +40,7 @@ _TEMPLATE_UNITS = {0.0254: "inch", 0.001: "millimetre"}
 class CadLayer:
     """The x, y and z of what is on one layer. `others` counts text, symbols and the like.
 
-    `widest_block` is the greatest `raised_width` among the blocks that are placed on it.
+    `blocks` are where blocks are placed, and `widest_block` is their greatest `raised_width`.
     `with_round_contours` moves the `circles` that are contours to the lines.
     """
 
@@ -50,6 +50,13 @@ class CadLayer:
     others: int = 0
     widest_block: float = 0.0
     circles: list[Corners] = field(default_factory=list)
+    blocks: list[Sequence[float]] = field(default_factory=list)
+
+    @property
+    def spot_blocks(self) -> list[Sequence[float]]:
+        """Blocks that may be spot heights: they stand at heights, with nothing beside them."""
+        has_more = self.points or self.lines or self.faces
+        return self.blocks if not has_more and any(xyz[2] for xyz in self.blocks) else []
 
     @property
     def corners(self) -> Array:
@@ -86,7 +93,6 @@ Drawing = dict[str, CadLayer]
 class Ground(NamedTuple):
     """Either (3 m, 3) `corners` of triangles, or `shapes`: points and lines with z."""
 
-    layers: list[str]
     corners: Array | None
     shapes: Array | None
 
@@ -171,9 +177,16 @@ def describe(drawing: Drawing, names: Iterable[str]) -> str:
 
     def contents(layer: CadLayer) -> str:
         counts = {"faces": len(layer.faces), "lines": len(layer.lines), "points": len(layer.points)}
+        counts["blocks"] = len(layer.spot_blocks)
         return ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
 
     return ", ".join(f"{n} ({contents(drawing[n]) or 'no heights'})" for n in sorted(names))
+
+
+def _patterns(wanted: CadLayers) -> list[str]:
+    return [
+        str(name).strip() for name in (wanted.split(",") if isinstance(wanted, str) else wanted)
+    ]
 
 
 def matching(drawing: Drawing, wanted: CadLayers | None, path: Path) -> list[str]:
@@ -181,8 +194,8 @@ def matching(drawing: Drawing, wanted: CadLayers | None, path: Path) -> list[str
     if wanted is None:
         return sorted(drawing)
     found: set[str] = set()
-    for pattern in wanted.split(",") if isinstance(wanted, str) else wanted:
-        plain = str(pattern).strip().lower().replace("[", "[[]")
+    for pattern in _patterns(wanted):
+        plain = pattern.lower().replace("[", "[[]")
         if not (names := [name for name in drawing if fnmatchcase(name.lower(), plain)]):
             raise InputError(
                 f"{path} has no CAD layer {pattern!r}. It has: {describe(drawing, drawing)}."
@@ -277,12 +290,32 @@ def _levelled_shapes(layers: list[CadLayer], path: Path) -> Array:
     return shapes
 
 
+def _with_spot_blocks(drawing: Drawing, patterns: list[str]) -> Drawing:
+    """Blocks become points only on a layer that is named in full, as a `*` may catch trees too."""
+    named = {pattern.lower() for pattern in patterns}
+    return drawing | {
+        name: replace(layer, points=layer.spot_blocks)
+        for name, layer in drawing.items()
+        if name.lower() in named and layer.spot_blocks
+    }
+
+
+def _stands_near(places: list[Sequence[float]], heights: Array) -> bool:
+    """Whether most are no farther from the ground's heights than its own range."""
+    if not places or not len(heights):
+        return False
+    middle = float(np.median([xyz[2] for xyz in places]))
+    return bool(heights.min() - np.ptp(heights) <= middle <= heights.max() + np.ptp(heights))
+
+
 def ground_of(drawing: Drawing, wanted: CadLayers | None, path: Path) -> Ground:
     """The faces of the chosen layers if they have any, or else their points and lines.
 
     Unless they are asked for, layers that lie wholly at 0 are taken for plan work.
     """
-    asked = matching(drawing, wanted, path)
+    wanted = None if wanted is None else _patterns(wanted)
+    asked, drawing = matching(drawing, wanted, path), _with_spot_blocks(drawing, wanted or [])
+    if_spots = f"If blocks mark spot heights, name their layer in full in {option('cad_layers')}."
     heights = {name: z for name in asked if len(z := drawing[name].heights)}
     names = list(heights)
     if wanted is None:
@@ -292,15 +325,16 @@ def ground_of(drawing: Drawing, wanted: CadLayers | None, path: Path) -> Ground:
         raise InputError(
             f"{path} has no faces, points or lines with heights"
             f"{'' if wanted is None else ' on those layers'}. Text and blocks are not read: in "
-            f"CAD, explode any that hold the ground. Its layers: {describe(drawing, drawing)}."
+            f"CAD, explode any that hold the ground. {if_spots} "
+            f"Its layers: {describe(drawing, drawing)}."
         )
     faced = [name for name in names if drawing[name].faces]
     used, choose = faced or names, f"Choose with {option('cad_layers')}."
     if faced:
         xyz = _faces_of(drawing, faced, path)
-        ground = Ground(used, xyz, None)
+        ground = Ground(xyz, None)
     else:
-        ground = Ground(used, None, _levelled_shapes([drawing[name] for name in used], path))
+        ground = Ground(None, _levelled_shapes([drawing[name] for name in used], path))
         xyz = shapely.get_coordinates(ground.shapes, include_z=True)
     if wanted is None and len(used) > 1:
         warn(
@@ -316,6 +350,12 @@ def ground_of(drawing: Drawing, wanted: CadLayers | None, path: Path) -> Ground:
         warn(
             f"These layers of {path} lie wholly at 0, and are left out as plan work: "
             f"{describe(drawing, flat)}. {choose}"
+        )
+    spots = [name for name in asked if _stands_near(drawing[name].spot_blocks, xyz[:, 2])]
+    if spots and not faced:
+        warn(
+            f"Blocks in {path} stand near the ground's heights, and are not used: "
+            f"{describe(drawing, spots)}. {if_spots}"
         )
     widest = _WIDEST_SYMBOL * np.ptp(xyz[:, :2], axis=0).max() if len(xyz) else 0
     if blocked := [name for name in asked if drawing[name].widest_block > widest]:

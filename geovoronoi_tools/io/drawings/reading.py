@@ -5,11 +5,13 @@ from __future__ import annotations
 import io
 import math
 import struct
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from ...core.errors import Cancelled, InputError
-from ...core.feedback import report
+from ...core.feedback import report, warn
+from .damage import GROUND_KINDS, point_out_unread, scan_entities
 from .drawing import CadLayer, Drawing, new_drawing, with_round_contours
 
 _CURVES = ("LWPOLYLINE", "POLYLINE", "SPLINE", "ARC")
@@ -119,7 +121,11 @@ def _document(path: Path) -> Any:
             file.seek(max(0, path.stat().st_size - 64))
             if b"EOF" not in file.read():
                 raise
-        return recover.readfile(path)[0]
+    kinds, document = scan_entities(path), recover.readfile(path)[0]
+    kept = sum(entity.dxftype() in GROUND_KINDS for entity in document.entities)
+    if (lost := sum(kinds[kind] for kind in GROUND_KINDS) - kept) > 0:
+        warn(f"{path} is damaged, and {lost:,} of its entities are left out. Export it again.")
+    return document
 
 
 def _model_space(path: Path) -> Any:
@@ -134,7 +140,7 @@ def _model_space(path: Path) -> Any:
 
 
 def read_drawing(path: Path) -> Drawing:
-    """What is in model space, by layer. Blocks are taken for symbols, and only measured."""
+    """What is in model space, by layer. Blocks are only placed and measured, not opened."""
     from ezdxf.lldxf.const import DXFError
 
     if not path.exists():
@@ -148,15 +154,17 @@ def read_drawing(path: Path) -> Drawing:
                 _add(layer := drawing[entity.dxf.layer], entity)
                 if entity.dxftype() == "INSERT":
                     layer.widest_block = max(layer.widest_block, _block_width(entity, widths))
+                    layer.blocks.append(entity.ocs().to_wcs(entity.dxf.insert).xyz)
             else:  # an application's own object, such as a Civil 3D surface
                 drawing[entity.graphic_properties().get("layer", "0")].others += 1
             if number % 10_000 == 0:
                 report(0.0)
-    except Cancelled:
+    except (Cancelled, InputError):
         raise
     except (DXFError, *_DAMAGE) as error:
         raise InputError(
             f"{path} is cut short, damaged, or not a DXF file: {str(error).rstrip('.')}. "
             "Export it again."
         ) from error
+    point_out_unread(Counter(entity.dxftype() for entity in entities), path)
     return with_round_contours(drawing)

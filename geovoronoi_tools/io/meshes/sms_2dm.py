@@ -16,6 +16,8 @@ from .text import one_line, parse_rows, write_rows
 
 _CORNERS = {"E3T": 3, "E4Q": 4}
 _QUADRATIC = ("E6T", "E8Q", "E9Q")
+_KNOWN_CARDS = {*_CORNERS, "ND", "NS", "E2L", "E3L", "MESHNAME", "MAT", "GM", "PO", "CO"}
+_FEWEST_NUMBERS = 4  # of an element: its id and three nodes
 
 
 def write(file: BinaryIO, mesh: MeshData) -> None:
@@ -30,15 +32,28 @@ def write(file: BinaryIO, mesh: MeshData) -> None:
 
 def read(path: Path) -> MeshData:
     """Read nodes, triangles and quadrilaterals. Line elements and model settings are skipped."""
-    cards = defaultdict(list)
+    cards, strange, in_settings = defaultdict(list), [], False
     with path.open(encoding="utf-8-sig", errors="replace") as file:
         for line in file:
             if words := line.split(None, 1):
-                cards[words[0]].append(line)
+                cards[card := words[0]].append(line)
+                if card in _KNOWN_CARDS or card.startswith("#"):
+                    continue
+                if card.startswith(("BEG", "END")):
+                    in_settings = card.startswith("BEG")
+                elif not in_settings and _may_be_an_element(line):
+                    strange.append(line)
     if "MESH2D" not in cards:
         raise ValueError("it has no MESH2D line, so it is not a 2DM file")
     if quadratic := [card for card in _QUADRATIC if card in cards]:
         raise ValueError(f"it has quadratic elements ({quadratic[0]}); only E3T and E4Q are read")
+    strange += _run_together(cards)
+    if strange:
+        warn(
+            f"{path} has lines that cannot be read, {len(strange):,} in all, such as "
+            f"{strange[0].strip()[:80]!r}. If they are elements, the surface has gaps there: "
+            "export the mesh again."
+        )
     report(0.5)
     ids = parse_rows(cards["ND"], [1], np.int64, "a node with an id")[:, 0]
     vertices = parse_rows(cards["ND"], [2, 3, 4], np.float64, "a node with x, y and z")
@@ -54,6 +69,16 @@ def read(path: Path) -> MeshData:
         )
     frame = noted_frame("".join(cards["#"]))
     return MeshData(vertices, as_triangles(vertices, faces), frame, name)
+
+
+def _may_be_an_element(line: str) -> bool:
+    return sum(word.isdecimal() for word in line.split()) >= _FEWEST_NUMBERS
+
+
+def _run_together(cards: dict[str, list[str]]) -> list[str]:
+    """The lines that have an element after their own numbers, where a line break was lost."""
+    lines = (line for card in (*_CORNERS, "ND") for line in cards[card])
+    return [line for line in lines if "E3T" in (rest := line.lstrip()[1:]) or "E4Q" in rest]
 
 
 def _level_from_elements(vertices: Array, faces: list[Array], cards: dict[str, list[str]]) -> bool:

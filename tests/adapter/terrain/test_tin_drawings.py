@@ -147,6 +147,21 @@ def test_what_else_may_be_ground_is_pointed_out(more, said, tmp_path):
         gvt.Tin.read(path)
 
 
+def test_blocks_are_spot_heights_once_their_layer_is_named(tmp_path):
+    def pyramid(space):
+        space.add_polyline3d([(0, 0, 9), (60, 0, 9), (60, 60, 15), (0, 60, 15)], close=True)
+        space.doc.blocks.new("CROSS").add_line((-0.1, 0), (0.1, 0))
+        mirrored = {"layer": "GCD", "extrusion": (0, 0, -1)}  # so x and z change sign
+        space.add_blockref("CROSS", (-30, 30, -17), dxfattribs=mirrored)
+
+    path = drawing(tmp_path / "a.dxf", pyramid)
+    for layers in None, "0,G*":
+        with pytest.warns(gvt.DataWarning, match=r"not used: GCD \(1 blocks\)"):
+            plane = gvt.Tin.from_points(path, cad_layers=layers)
+    peaked = gvt.Tin.from_points(path, cad_layers="0,gcd")
+    assert plane.difference(peaked).fill == pytest.approx(60 * 60 * 5 / 3)
+
+
 def test_a_layer_at_0_beside_low_ground_is_not_dropped_in_silence(tmp_path):
     def shore(space):
         for z, layer in enumerate(["MAJOR", "MINOR", "MINOR", "MINOR"]):

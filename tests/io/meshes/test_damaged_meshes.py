@@ -34,6 +34,55 @@ def test_a_damaged_vertex_is_refused(tmp_path, old, new):
         read_drawing(path)
 
 
+def three_points(path, old, new):
+    points = "".join(f"0\nPOINT\n8\nSPOT\n10\n{x}\n20\n2\n30\n{x}2.5\n" for x in (1, 2, 3))
+    head = "0\nSECTION\n2\nHEADER\n9\n$ELEVATION\n40\n0.0\n0\nENDSEC\n0\nSECTION\n2\nENTITIES\n"
+    path.write_text(f"{head}{points}0\nENDSEC\n0\nEOF\n".replace(old, new, 1))
+    return path
+
+
+@pytest.mark.parametrize("number", ["22,5", "2#.5"])
+def test_a_garbled_height_is_not_guessed(tmp_path, number):
+    path = three_points(tmp_path / "a.dxf", "22.5", number)
+    line = path.read_text().splitlines().index(number) + 1
+    with pytest.raises(InputError, match=f"line {line} has '{number}' in place of a number"):
+        read_drawing(path)
+
+
+def test_a_garbled_setting_does_no_harm(tmp_path):
+    path = three_points(tmp_path / "a.dxf", "0.0", "1.#QNAN")
+    assert read_drawing(path)["SPOT"].heights.tolist() == [12.5, 22.5, 32.5]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ("POINT", "PO#NT", "1 in all: 1 of 'PO#NT'"),
+        ("POINT", "AECC_COGO_POINT", "1 of 'AECC_COGO_POINT'.*LandXML"),
+    ],
+)
+def test_entities_that_are_not_read_are_counted(tmp_path, old, new, said):
+    with pytest.warns(DataWarning, match=said):
+        assert len(read_drawing(three_points(tmp_path / "a.dxf", old, new))["SPOT"].points) == 2
+
+
+def test_entities_that_recovery_deletes_are_counted(tmp_path):
+    path = three_points(tmp_path / "a.dxf", "0.0", "1.#QNAN")
+    path.write_text(path.read_text().replace("POINT", "INSERT\n2\nNO_SUCH_BLOCK", 1))
+    with pytest.warns(DataWarning, match="1 of its entities are left out"):
+        read_drawing(path)
+
+
+@pytest.mark.parametrize(("old", "new"), [("E3T 2", "E#T 2"), ("E3T 2", "2"), ("\nE3T 2", "E3T 2")])
+def test_a_garbled_element_is_pointed_out_and_settings_are_not(tmp_path, old, new):
+    write_mesh(path := tmp_path / "a.2dm", MeshData(block(5), [(0, 1, 2), (0, 2, 3)]))
+    path.write_text(text := path.read_text() + "NS 1 2 3 4 -1\nBEG2DMBC\nBCS 1 1 2 3 4\nEND2DMBC\n")
+    assert len(read_mesh(path).triangles) == 2
+    path.write_text(text.replace(old, new))
+    with pytest.warns(DataWarning, match="cannot be read, 1 in all"):
+        assert len(read_mesh(path).triangles) == 1
+
+
 @pytest.mark.parametrize("bad", [float("nan"), float("inf"), 1e300])
 @pytest.mark.parametrize(
     "add",

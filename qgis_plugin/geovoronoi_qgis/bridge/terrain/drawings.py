@@ -11,6 +11,7 @@ from osgeo import gdal
 
 from ...library.core.errors import InputError
 from ...library.core.feedback import report
+from ...library.io.drawings.damage import point_out_unread, scan_entities
 from ...library.io.drawings.drawing import CadLayer, Drawing, new_drawing, with_round_contours
 from .frames import gdal_setting
 
@@ -70,7 +71,7 @@ def _block_widths(path: Path) -> dict[str, float]:
 
 
 def read_drawing(path: Path) -> Drawing:
-    """What is in model space, by layer. Blocks are taken for symbols, and only measured."""
+    """What is in model space, by layer. Blocks are only placed and measured, not opened."""
     drawing = new_drawing()
     gdal.PushErrorHandler("CPLQuietErrorHandler")  # it warns of an open ring for every face
     try:
@@ -86,6 +87,8 @@ def read_drawing(path: Path) -> Drawing:
                     layer.others += 1
                 else:
                     _add_feature(layer, first)
+                if first["BlockName"] and shape is not None and shape.GetPointCount() == 1:
+                    layer.blocks.append(shape.GetPoint(0))
                 if width := widths.get(first["BlockName"]):
                     width *= abs((first["BlockScale"] or [1])[0])
                     layer.widest_block = max(layer.widest_block, width)
@@ -98,4 +101,5 @@ def read_drawing(path: Path) -> Drawing:
         ) from error
     finally:
         gdal.PopErrorHandler()
+    point_out_unread(scan_entities(path), path)
     return with_round_contours(drawing)

@@ -62,7 +62,7 @@ def compare_drawing(job: Job, name: str, surface: SurfaceFrame) -> None:
 def _from_drawing(job: Job, path: Path, prefix: str, crs: Any = None) -> SurfaceSource:
     drawing, is_placed = read_drawing(path), (job[f"{prefix}CRS"] or crs) is not None
     job.feedback.pushInfo(f"CAD layers of {path.name}: {describe(drawing, drawing)}.")
-    _, corners, shapes = ground_of(drawing, job[f"{prefix}CAD_LAYERS"], path)
+    corners, shapes = ground_of(drawing, job[f"{prefix}CAD_LAYERS"], path)
     frame = drawing_frame(path, has_crs=is_placed)
     own, wkt = stated_crs(frame, path.name, is_needed=not is_placed)
     crs = own if crs is None else crs
