@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from contextlib import suppress
 from dataclasses import replace
@@ -14,6 +15,7 @@ from ...library.core.arrays.points import Array
 from ...library.core.errors import InputError
 from ...library.io.elevation.dem import Dem, dem_points
 from ...library.io.elevation.point_cloud import PointCloud
+from ...library.io.elevation.tiff_keys import has_cut_tags
 from ..tables import FeatureTable, table_of_points
 from .frames import gdal_setting
 
@@ -26,16 +28,37 @@ def _rows(band: Any, top: int, bottom: int) -> Array:
     return np.frombuffer(data, np.float64).reshape(bottom - top, band.XSize)
 
 
+def _is_cut_short(raster: Any) -> bool:
+    """Where GDAL would not say so: it skips lost tags, and gives 0 for these formats' cells."""
+    path = (raster.GetFileList() or [""])[0]
+    if not os.path.isfile(path):
+        return False
+    driver = raster.GetDriver().ShortName
+    if driver not in ("ENVI", "netCDF") or not raster.RasterCount:
+        return has_cut_tags(path)
+    with open(path, "rb") as file:
+        start = file.read(3)
+    # Gzipped ENVI and netCDF 4 are compressed, and notice a cut themselves.
+    is_plain = start != b"\x1f\x8b\x08" if driver == "ENVI" else start == b"CDF"
+    cells = raster.RasterXSize * raster.RasterYSize * raster.RasterCount
+    bits = gdal.GetDataTypeSize(raster.GetRasterBand(1).DataType)
+    return is_plain and 8 * os.path.getsize(path) < cells * bits
+
+
 def open_raster(layer: Any) -> Any:
     """The file behind a layer, with the open options that QGIS appends to its name."""
     path, *extras = re.split(r"\|(?=(?:option|credential):)", layer.source())
     if layer.providerType() != "gdal":
         raise InputError(f"{layer.name()} is not a raster file. Export it as a GeoTIFF first.")
     options = [extra.removeprefix("option:") for extra in extras if extra.startswith("option:")]
+    raster = None
     with suppress(RuntimeError):
-        if (raster := gdal.OpenEx(path, gdal.OF_RASTER, open_options=options)) is not None:
-            return raster
-    raise InputError(f"GDAL cannot open {layer.name()}. Export it as a GeoTIFF first.")
+        raster = gdal.OpenEx(path, gdal.OF_RASTER, open_options=options)
+    if raster is None:
+        raise InputError(f"GDAL cannot open {layer.name()}. Export it as a GeoTIFF first.")
+    if _is_cut_short(raster):
+        raise InputError(f"{layer.name()} is cut short. Get a new copy.")
+    return raster
 
 
 def read_dem(layer: Any) -> tuple[FeatureTable, PointCloud]:
@@ -74,7 +97,9 @@ def read_dem(layer: Any) -> tuple[FeatureTable, PointCloud]:
         raster.GetDescription(),
     )
     try:
-        cloud = dem_points(dem)
+        # In one big read, GDAL fills up a .bil or .flt that is cut short with zeros.
+        with gdal_setting("GDAL_ONE_BIG_READ", "NO"):
+            cloud = dem_points(dem)
     except RuntimeError as error:
         raise InputError(f"{name} is cut short or damaged: {error}") from error
     table = table_of_points(cloud.xyz, layer.crs(), "cells")
