@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, overload
@@ -94,7 +95,7 @@ class Tin:
             breaklines: lines that become edges. Where they disagree with a point, they win.
                 Or the path of a DXF, or of a .brk file of chains (12-13-20) of the column `point`.
             breakline_z: their height column. By default their z, or else they follow the ground.
-            boundary: polygons to which the surface is cut, without changing it.
+            boundary: polygons or closed lines to which the surface is cut, without changing it.
             max_edge: drop the triangles that have a longer edge.
             max_edge_mode: "all" drops them everywhere; "rim" only peels them from the outside.
             duplicates: for heights at one position: "mean", "min", "max", "first" or "error".
@@ -382,10 +383,10 @@ class Tin:
 
     def contours(
         self,
-        interval: Number | None = None,
+        interval: Length | None = None,
         *,
-        base: Number = 0,
-        levels: Numbers | Number | None = None,
+        base: Length = 0,
+        levels: Numbers | Sequence[Length] | Length | None = None,
         progress: Progress | None = None,
     ) -> gpd.GeoDataFrame:
         """Lines with their `level`: at `base` plus multiples of the interval, or at `levels`.
@@ -393,7 +394,7 @@ class Tin:
         They never cross. A flat at a level gives its outline, and a single peak nothing.
 
         Args:
-            interval: the step in height between lines.
+            interval: the step between lines, in the unit of the heights or as text such as "5ft".
             base: a height that the steps are counted from.
             levels: the heights to trace, in place of an interval.
             progress: called with the fraction done and the step's name; return False to cancel.
@@ -403,7 +404,9 @@ class Tin:
         [1.0, 5.0, 9.0]
         """
         with listening(progress):
-            return self._built.layer(contour_lines(self._terrain, interval, base, levels))
+            step, chosen = self._built.steps(interval, levels)
+            start = self._built.height(base, "base")
+            return self._built.layer(contour_lines(self._terrain, step, start, chosen))
 
     def drape(
         self,
@@ -466,23 +469,23 @@ class Tin:
 
     @overload
     def volume(
-        self, base: Number, polygons: None = None, *, progress: Progress | None = None
+        self, base: Length, polygons: None = None, *, progress: Progress | None = None
     ) -> volumes.Volume: ...
 
     @overload
     def volume(
-        self, base: Number, polygons: LayerLike, *, progress: Progress | None = None
+        self, base: Length, polygons: LayerLike, *, progress: Progress | None = None
     ) -> gpd.GeoDataFrame: ...
 
     def volume(
-        self, base: Number, polygons: LayerLike | None = None, *, progress: Progress | None = None
+        self, base: Length, polygons: LayerLike | None = None, *, progress: Progress | None = None
     ) -> volumes.Volume | gpd.GeoDataFrame:
         """The volumes `above` and `below` a level, their `net`, and the `plan_area`.
 
         A named tuple; or, with `polygons`, their rows with those columns.
 
         Args:
-            base: the level's height.
+            base: the level's height, in the unit of the heights or as text such as "812ft".
             polygons: the areas to measure, each on its own. By default, the whole surface.
             progress: called with the fraction done and the step's name; return False to cancel.
 
@@ -491,7 +494,8 @@ class Tin:
         >>> round(volume.above), round(volume.below)
         (125, 125)
         """
-        return self._measure(volumes.level_gauge(self._terrain, base), polygons, progress)
+        gauge = volumes.level_gauge(self._terrain, self._built.height(base, "base"))
+        return self._measure(gauge, polygons, progress)
 
     @overload
     def difference(
@@ -548,9 +552,9 @@ class Tin:
 
     def stages(
         self,
-        interval: Number | None = None,
+        interval: Length | None = None,
         *,
-        levels: Numbers | Number | None = None,
+        levels: Numbers | Sequence[Length] | Length | None = None,
         polygons: LayerLike | None = None,
         progress: Progress | None = None,
     ) -> pd.DataFrame:
@@ -560,7 +564,7 @@ class Tin:
         edge there is a warning; `attrs["edge_levels"]` says from what level, for each polygon.
 
         Args:
-            interval: the step between levels. By default, a round one that gives ten or more.
+            interval: the step, such as 0.5 or "1ft". By default a round one, for ten or more.
             levels: the levels, in place of an interval.
             polygons: basins, whose rows get their index and columns. By default, the whole surface.
             progress: called with the fraction done and the step's name; return False to cancel.
@@ -571,3 +575,8 @@ class Tin:
         """
         with listening(progress):
             return earthworks.stage_table(self._built, interval, levels, polygons)
+
+
+def height_unit_of(tin: Tin) -> float | None:
+    """Its size in metres, if that is known."""
+    return tin._built.frame.height_unit

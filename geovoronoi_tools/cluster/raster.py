@@ -13,11 +13,14 @@ from pyproj import CRS
 
 from ..adapter.argument_types import LayerLike
 from ..adapter.crs import plane_crs
+from ..adapter.tables import as_table
 from ..adapter.terrain.frames import crs_of_heights, frame_to_store
 from ..analysis.inputs.lengths import Length
 from ..analysis.inputs.raster_grid import MOST_CELLS, Grid, default_cell_size, grid_over
+from ..analysis.inputs.study_area import whole_region
 from ..analysis.terrain.cropping import region_in_plane
 from ..analysis.terrain.frame import Settled, SurfaceFrame, in_plane
+from ..analysis.terrain.products.outlines import as_boundary
 from ..analysis.terrain.raster_size import refuse_absurd_raster
 from ..core.arrays.array_types import Integer, Number
 from ..core.errors import InputError, option, require_choice, require_count
@@ -36,7 +39,7 @@ from .ledger.receipts import checked_files
 from .raster_input import Reading, common_meaning, points_with_heights, sort_heights
 from .raster_tile import TILES, Filling, fill_tile, join_tiles, tile_name
 from .running import DaskClient, connected, run_steps
-from .setting import Setting, digest, survey_files, whole_polygon
+from .setting import Setting, digest, survey_files
 from .sources import Files, find_files, is_parquet
 from .store import Index, block_size, build_index
 from .tiling import density_of, raster_tiles
@@ -146,7 +149,8 @@ def _plan(
     z_factor: Number | None,
 ) -> _Plan:
     if boundary is not None:  # which also has a say in where a local plane touches the ground
-        boundary = whole_polygon(boundary, "boundary", setting.workspace())
+        outline = setting.workspace().add(as_table(boundary, "boundary"))
+        boundary = whole_region(as_boundary(outline)).polygon
         corners = np.vstack([setting.corners, shapely.get_coordinates(boundary)])
         setting = setting._replace(corners=corners)
     work = setting.workspace()
@@ -235,7 +239,7 @@ def tiled_raster(
         client: a `distributed.Client` whose workers see the same paths. By default a local one.
         z: a GeoParquet column. By default the points' own z.
         classes: LiDAR classes, or "all". By default ground, if any file has some.
-        boundary: polygons to which the surface is cut.
+        boundary: polygons or closed lines to which the surface is cut.
         max_edge: drop the triangles that have a longer edge.
         duplicates: for heights at one position: "mean", "min", "max" or "error".
         crs: what the points are in, for files that do not say.

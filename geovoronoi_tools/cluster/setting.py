@@ -15,7 +15,6 @@ from ..adapter.tables import as_table
 from ..adapter.terrain.frames import parse_crs
 from ..adapter.workspace import Workspace
 from ..analysis.inputs.layers import Layer
-from ..analysis.inputs.study_area import whole_region
 from ..analysis.spaces.space import Space
 from ..core.arrays.points import Array
 from ..core.errors import InputError
@@ -52,11 +51,6 @@ def survey_files(
     if len(corners) == 0:
         raise InputError(f"There are no points in the {len(files):,} files, such as {files[0]}.")
     return Setting(crs, work_crs, corners), descriptions
-
-
-def whole_polygon(area: Any, name: str, work: Workspace) -> Any:
-    """A study area or boundary as one valid geometry in the run's CRS."""
-    return whole_region(work.add(as_table(area, name))).polygon
 
 
 def digest(polygon: Any) -> str | None:

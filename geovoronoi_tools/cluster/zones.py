@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..adapter.argument_types import LayerLike
+from ..adapter.tables import as_table
 from ..analysis.cells.nearest_cells import cell_frame
 from ..analysis.inputs.layers import Layer, Points
 from ..analysis.inputs.lengths import Length
@@ -31,7 +32,7 @@ from .extremes import with_extremes
 from .ledger import check_folder, close_ledger, open_ledger, publish_folder
 from .ledger.receipts import checked_files
 from .running import DaskClient, connected, run_steps
-from .setting import digest, survey_files, whole_polygon
+from .setting import digest, survey_files
 from .shared_sphere import FAR_FRAME, for_sorting, landmarks, middle_of
 from .sources import Description, Files, find_files
 from .store import block_size, build_index, farthest_records
@@ -202,7 +203,7 @@ def tiled_service_areas(
         if study_area is None:
             area = whole_region(default_area(setting.corners, space, reach)).polygon
         else:
-            area = whole_polygon(study_area, "study area", work)
+            area = whole_region(work.add(as_table(study_area, "study area"))).polygon
         options = {
             "study_area": digest(area),
             "max_distance": reach,

@@ -46,7 +46,7 @@ def check_zones(path, points, area, **options):
         ("clustered", ".parquet", "out.vrt", 300, {"max_edge": 12, "duplicates": "max"}),
         ("gridded", ".parquet", "out.tif", 90, {}),
         ("gridded", ".laz", "out.tif", 250, {"boundary": RING}),
-        ("holed", ".laz", "out.vrt", 100, {"max_edge": 9, "boundary": RING}),
+        ("holed", ".laz", "out.vrt", 100, {"max_edge": 9, "boundary": RING.boundary}),
         ("holed", ".parquet", "out.tif", 10_000, {}),
     ],
 )

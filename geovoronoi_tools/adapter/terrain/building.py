@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyproj import CRS
 
+from ...analysis.inputs.lengths import parse_height
 from ...analysis.inputs.results import Result
 from ...analysis.terrain.building.build import TinRules, build_terrain, trim, warn_of_no_contours
 from ...analysis.terrain.building.survey import breakline_segments, read_survey, with_contours
 from ...analysis.terrain.faces import terrain_beside, terrain_from_faces
 from ...analysis.terrain.frame import SurfaceFrame, in_plane, line_scale
 from ...analysis.terrain.products import validation
+from ...analysis.terrain.products.outlines import as_boundary
 from ...analysis.terrain.terrain import Terrain
 from ...core.arrays.points import Array
 from ...core.errors import InputError, option
@@ -64,6 +66,15 @@ class Built:
         if crs is not self.work.crs:
             layer.set_crs(crs, allow_override=True, inplace=True)
         return layer
+
+    def height(self, value: Any, keyword: str) -> float:
+        return parse_height(value, keyword, self.frame.height_unit)
+
+    def steps(self, interval: Any, levels: Any) -> tuple[float | None, list[float] | None]:
+        """An interval and a list of levels, either of which may be None, in the heights' unit."""
+        if levels is not None:
+            levels = [self.height(level, "levels") for level in np.ravel(levels).tolist()]
+        return None if interval is None else self.height(interval, "interval"), levels
 
     def cross_validate(self, method: str) -> Any:
         if self.largest_error is not None:
@@ -127,7 +138,8 @@ def build(
         z_factor=frame.z_factor or 1.0,
         lines_follow=not joins_points(breaklines),
     )
-    plane, outline_layer = plane_crs(work.crs, work_crs, space), work.optional_layer(outline)
+    plane = plane_crs(work.crs, work_crs, space)
+    outline_layer = None if outline is None else as_boundary(work.layer(outline))
     if (mesh := source.mesh) is not None and not has_lines:
         if rules.fix_flats:
             warn_of_no_contours()

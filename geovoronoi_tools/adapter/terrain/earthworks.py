@@ -22,6 +22,7 @@ def measure_piles(built: Built, polygons: Any, base: str) -> gpd.GeoDataFrame:
 
 
 def stage_table(built: Built, interval: Any, levels: Any, polygons: Any) -> pd.DataFrame:
+    interval, levels = built.steps(interval, levels)
     if polygons is None:
         result, edges, held = surface_stages(built.terrain, interval, levels)
         rows = pd.DataFrame()

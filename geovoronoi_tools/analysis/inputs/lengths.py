@@ -37,36 +37,64 @@ _SPELLINGS = {
 _LENGTH = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)\s*")
 
 
-def parse_length(
-    value: Any, keyword: str, unit_in_meters: float | None, *, zero_allowed: bool = False
-) -> float:
-    """A positive length in the working unit, whose size is None if there is no CRS."""
-    match = _LENGTH.fullmatch(str(value).lower())
-    unit = _SPELLINGS.get(match[2].removesuffix("s"), match[2]) if match else ""
-    if match is None or (unit and unit not in _METERS):
+def _split(value: Any) -> tuple[float, str] | None:
+    """The number and its unit, which may be blank; None if this is no length."""
+    if (match := _LENGTH.fullmatch(str(value).lower())) is None:
+        return None
+    unit = _SPELLINGS.get(match[2].removesuffix("s"), match[2])
+    return (float(match[1]), unit) if not unit or unit in _METERS else None
+
+
+def has_unit(value: Any) -> bool:
+    parts = _split(value)
+    return parts is not None and bool(parts[1])
+
+
+def _signed_length(value: Any, keyword: str, unit_in_meters: float | None) -> float:
+    if (parts := _split(value)) is None:
         raise InputError(
             f"{option(keyword)} cannot be {value!r}. Give a number, "
             "or a length such as 5km or 300ft "
             f"(units: {', '.join(_METERS)})."
         )
-    length = float(match[1])
-    if unit:
-        if unit_in_meters is None:
-            raise InputError(
-                f"{option(keyword)} is {value!r}, but the data has no CRS, so its unit is unknown. "
-                "Give a plain number, or set the CRS."
-            )
-        # On a map in US survey feet, "ft" means those.
-        is_map_unit = unit == "ft" and math.isclose(unit_in_meters, _METERS["usft"])
-        length *= 1.0 if is_map_unit else _METERS[unit] / unit_in_meters
+    length, unit = parts
+    if not unit:
+        return length
+    if unit_in_meters is None:
+        raise InputError(
+            f"{option(keyword)} is {value!r}, but the data has no CRS, so its unit is unknown. "
+            "Give a plain number, or set the CRS."
+        )
+    # On a map in US survey feet, "ft" means those.
+    is_map_unit = unit == "ft" and math.isclose(unit_in_meters, _METERS["usft"])
+    return length * (1.0 if is_map_unit else _METERS[unit] / unit_in_meters)
+
+
+def parse_length(
+    value: Any, keyword: str, unit_in_meters: float | None, *, zero_allowed: bool = False
+) -> float:
+    """A positive length in the working unit, whose size is None if there is no CRS."""
+    length = _signed_length(value, keyword, unit_in_meters)
     if not math.isfinite(length) or length < 0 or (length == 0 and not zero_allowed):
         least = "zero or more" if zero_allowed else "more than zero"
         raise InputError(f"{option(keyword)} must be {least}, not {value!r}.")
     return length
 
 
+def parse_height(value: Any, keyword: str, unit_in_meters: float | None) -> float:
+    """A height of either sign, in the unit of the heights: a number, or text such as "5ft"."""
+    if has_unit(value):  # rounded, so that 35cm is the 0.35 that a height may have been typed as
+        value = f"{_signed_length(value, keyword, unit_in_meters):.14g}"
+    try:
+        return parse_number(value, keyword)
+    except InputError:
+        raise InputError(
+            f"{option(keyword)} must be a number, or a height such as 5ft, not {value!r}."
+        ) from None
+
+
 def parse_number(value: Any, keyword: str) -> float:
-    """A finite number, such as a height."""
+    """A finite number."""
     try:
         number = float(value)
     except (TypeError, ValueError):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable
 from dataclasses import fields
 from pathlib import Path
@@ -78,7 +77,7 @@ def build(
         found = _read_heights(lines, options.contour_z, notes, False, source.option("contour-z"))
         keywords["contours"], keywords["contour_z"] = found
     if options.boundary is not None:
-        keywords["boundary"] = files.read(options.boundary, notes)
+        keywords["boundary"] = read_boundary(options.boundary, notes)
     tin = Tin.from_points(points, progress=reporter.progress, **keywords)
     if not is_layer:
         _note_file(notes, source, tin)
@@ -120,7 +119,9 @@ def _read_lines(lines: Source, options: SurfaceOptions, points: Any, notes: summ
     return drawn
 
 
-def read_outlines(source: Source, notes: summary.Summary) -> gpd.GeoDataFrame:
+def read_outlines(
+    source: Source, notes: summary.Summary, *, as_lines: bool = False
+) -> gpd.GeoDataFrame:
     """A layer; or what the lines of a drawing enclose."""
     if not is_drawing(source.path):
         return files.read(source, notes)
@@ -128,7 +129,12 @@ def read_outlines(source: Source, notes: summary.Summary) -> gpd.GeoDataFrame:
     if drawn.empty:  # GIS programs write polygons as hatches, which GDAL reads
         return files.read(source, notes)
     notes.add(f"Read {source.path}: {summary.counted(len(drawn), 'outline')}")
-    return drawn
+    return drawn.set_geometry(drawn.exterior) if as_lines else drawn
+
+
+def read_boundary(source: Source, notes: summary.Summary) -> gpd.GeoDataFrame:
+    """A drawing's outlines stay lines, so that one inside another is a hole."""
+    return read_outlines(source, notes, as_lines=True)
 
 
 def _cad_layers(drawing: Source) -> str | None:
@@ -171,15 +177,6 @@ def parse_numbers(text: str, kind: Callable[[str], Any], flag: str, example: str
         return [kind(word) for word in text.split(",")]
     except ValueError:
         raise InputError(f"{flag} cannot be {text!r}. Write it like {example}.") from None
-
-
-def parse_levels(interval: float | None, levels: str | None) -> list[float] | None:
-    """The numbers of --levels, once it and --interval are checked."""
-    if interval is not None and levels is not None:
-        raise InputError("Give either --interval, such as 10, or --levels, such as 100,150.")
-    if interval is not None and not 0 < interval < math.inf:
-        raise InputError(f"--interval must be a number more than zero, not {interval:g}.")
-    return None if levels is None else parse_numbers(levels, float, "--levels", "100,102.5")
 
 
 def _class_numbers(source: Source, text: str | None) -> Any:

@@ -101,13 +101,15 @@ def tin(
     notes = summary.Summary()
     with reporting(_IF_INTERRUPTED) as reporter:
         from ...cluster.raster import tiled_raster
-        from . import files, surface_input
+        from . import surface_input
 
         _refuse_others(given, source, "z classes boundary max_edge cell_size z_factor")
         classes: Any = surface.classes
         if classes not in (None, "all"):
             classes = surface_input.parse_numbers(classes, int, "--classes", "2,9 or all")
-        boundary = files.read(surface.boundary, notes) if surface.boundary else None
+        boundary = (
+            surface_input.read_boundary(surface.boundary, notes) if surface.boundary else None
+        )
         with tiling.keywords(reporter) as keywords:
             run = tiled_raster(
                 source.path,

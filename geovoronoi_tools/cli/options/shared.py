@@ -66,8 +66,8 @@ SiteId = Annotated[
     ),
 ]
 Interval = Annotated[
-    float | None,
-    text("NUMBER", "Step between levels. Default: a round one that gives ten or more."),
+    str | None,
+    text("HEIGHT", "Step between levels, such as 0.5 or 2ft. Default: a round one."),
 ]
 Levels = Annotated[str | None, text("LIST", "Only these levels, such as 100,102.5.")]
 WorkCrs = Annotated[str | None, text("CRS", "Measure in this projected CRS.")]

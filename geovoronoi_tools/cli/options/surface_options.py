@@ -43,7 +43,7 @@ class SurfaceOptions:
         str | None, _option("COLUMN", "Their heights. Default: their z, or the surface's.")
     ] = None
     boundary: Annotated[
-        Source | None, Input("Polygons to cut the surface to.", tables=False, panel=_PANEL)
+        Source | None, Input("Polygons or closed lines to cut it to.", tables=False, panel=_PANEL)
     ] = None
     max_edge: Annotated[
         str | None, _option("LENGTH", "Drop triangles with a longer edge, such as 50m.")

@@ -187,11 +187,11 @@ def surface_options(name: str = "INPUT", copied_to: tuple[str, ...] = ()) -> tup
         ),
         LayerInput(
             *named("BOUNDARY", "Boundary"),
-            help="Polygons to which the surface is cut, without changing it.",
+            help="Polygons or closed lines to which the surface is cut, without changing it.",
             optional=True,
             advanced=is_second,
             noun="boundary",
-            kinds=(POLYGONS,),
+            kinds=(POLYGONS, LINES),
         ),
         Distance(
             *named("MAX_EDGE", "Longest edge"),

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ....core.arrays.points import Array, offsets_of
-from ....core.errors import InputError
+from ....core.errors import InputError, option
 from ....core.feedback import report, stage, warn
 from ....core.jit import job_of_size
 from ....core.surfaces.isolines import trace_level
@@ -33,7 +33,7 @@ def choose_levels(low: float, high: float, interval: Any, base: Any, levels: Any
         interval = round_step((high - low) / _DEFAULT_LEVELS) if high > low else 1.0
     step, base = parse_number(interval, "interval"), parse_number(base, "base")
     if step <= 0:
-        raise InputError(f"interval must be more than zero, not {interval!r}.")
+        raise InputError(f"{option('interval')} must be more than zero, not {step:g}.")
     if (high - low) / step > MOST_LEVELS:
         raise InputError(
             f"An interval of {step:g} would give {(high - low) / step:,.0f} levels between "

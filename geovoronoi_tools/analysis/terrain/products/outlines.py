@@ -1,4 +1,4 @@
-"""The outlines of piles and ponds: read from polygons or closed lines, and laid on a surface."""
+"""Boundaries, toes and shores: read from polygons or closed lines, and laid on a surface."""
 
 from __future__ import annotations
 
@@ -14,8 +14,8 @@ from ....core.errors import InputError
 from ....core.feedback import warn
 from ....core.surfaces.field import Field
 from ....core.surfaces.locate import locate
-from ...geometry.polygons import repair, rings_from, single_parts
-from ...geometry.rings import join_lines, where_loose
+from ...geometry.polygons import EMPTY, repair, rings_from, single_parts
+from ...geometry.rings import JoinedLines, join_lines, where_loose
 from ...inputs.layers import Layer
 from ...inputs.study_area import valid_polygons
 from ..drape import with_crossings
@@ -54,10 +54,9 @@ class Areas(NamedTuple):
     is_joined: Array
 
 
-def enclosed(layer: Layer) -> Areas:
-    """Lines stand for what they enclose. In one row, a ring inside a ring is a hole."""
-    dimensions, shapes = layer.dimensions(), layer.geometries().copy()
-    xy, rows = layer.coordinates()
+def _closed_lines(layer: Layer) -> tuple[JoinedLines, Array]:
+    """The layer's lines as rings, and the row of each line."""
+    dimensions, (xy, rows) = layer.dimensions(), layer.coordinates()
     as_points(xy, layer.name, rows, layer.labels)
     lines, rows = single_parts(layer.only(dimensions == 1).geometries(), 1)
     joined = join_lines(lines)
@@ -66,10 +65,49 @@ def enclosed(layer: Layer) -> Areas:
             f"The {layer.name} must be polygons or closed lines, but there are points or open "
             f"lines in {layer.name_rows(faulty)}.{where_loose(joined)} Close them, or remove them."
         )
+    return joined, rows
+
+
+def _areas_in(rings: Array) -> Array:
+    return np.array([shapely.Polygon(ring.coords) for ring in shapely.force_2d(rings)], object)
+
+
+def _depths(areas: Array) -> Array:
+    """How many rings deep each one lies. A ring that is drawn twice counts once."""
+    inner, outer = shapely.STRtree(areas).query(areas, "covered_by")
+    differ = ~shapely.equals(areas[inner], areas[outer])
+    inner, outer, depths = inner[differ], outer[differ], np.zeros(len(areas), np.int64)
+    while (depths[inner] <= depths[outer]).any():
+        np.maximum.at(depths, inner, depths[outer] + 1)
+    return depths
+
+
+def as_boundary(layer: Layer) -> Layer:
+    """The layer with polygons for its closed lines. A ring inside another is a hole, in any row."""
+    if not np.isin(dimensions := layer.dimensions(), (0, 1)).any():
+        return layer
+    joined, rows = _closed_lines(layer)
+    owners, shapes = rows[joined.first], layer.geometries().copy()
+    labels = owners if layer.labels is None else [layer.labels[row] for row in owners]
+    areas = valid_polygons(Layer(_areas_in(joined.rings), layer.name, labels))
+    land, depths = EMPTY, _depths(areas)
+    for depth in np.unique(depths):
+        combine = shapely.difference if depth % 2 else shapely.union
+        land = combine(land, shapely.union_all(areas[depths == depth]))
+    if holes := int((depths % 2).sum()):
+        warn(f"The {layer.name} has closed lines inside others, taken for holes: {holes:,} in all.")
+    shapes[dimensions == 1] = None
+    shapes[owners[:1]] = land
+    return replace(layer, shapes=shapes)
+
+
+def enclosed(layer: Layer) -> Areas:
+    """Lines stand for what they enclose. In one row, a ring inside a ring is a hole."""
+    dimensions, shapes = layer.dimensions(), layer.geometries().copy()
+    joined, rows = _closed_lines(layer)
     shapes[dimensions == 1], owners = None, rows[joined.first]
     for row in np.unique(owners):
-        rings = shapely.force_2d(joined.rings[owners == row])
-        areas = np.array([shapely.Polygon(ring.coords) for ring in rings])
+        areas = _areas_in(joined.rings[owners == row])
         shapes[row] = reduce(
             shapely.symmetric_difference, repair(areas) if len(areas) > 1 else areas
         )

@@ -16,7 +16,7 @@ def contours(
     outputs: Outputs,
     surface: SurfaceOptions,
     interval: shared.Interval = None,
-    base: Annotated[float, shared.text("LEVEL", "Count the steps from here. Default: 0.")] = 0.0,
+    base: Annotated[str, shared.text("LEVEL", "Count the steps from here. Default: 0.")] = 0.0,  # type: ignore[assignment]  # the released default, which arrives as text
     levels: shared.Levels = None,
     title: shared.Title = "Contours",
 ) -> None:
@@ -25,9 +25,10 @@ def contours(
     with reporting() as reporter:
         from ....core.errors import InputError
         from ...jobs import files, surface_input
+        from ...jobs.levels import check_height, check_steps, height, steps
 
-        chosen = surface_input.parse_levels(interval, levels)
-        if levels is not None and base:
+        check_steps(interval, levels)
+        if check_height(base, "base") and levels is not None:
             raise InputError("--base goes with --interval. Leave it out when you give --levels.")
         target = surface_input.layer_target(outputs.output, outputs.output_layer)
         drawing = outputs.output if target is None else None
@@ -35,7 +36,9 @@ def contours(
         files.check_outputs(sources, [target], outputs.plot, outputs.overwrite, other=drawing)
 
         model = surface_input.build(source, surface, notes, reporter)
-        lines = model.contours(interval, base=base, levels=chosen, progress=reporter.progress)
+        step, chosen = steps(model, interval, levels, notes)
+        start = height(model, base, "base", notes)
+        lines = model.contours(step, base=start, levels=chosen, progress=reporter.progress)
         found = lines["level"]
         line = (
             f"{summary.counted(len(lines), 'line')} at {summary.counted(found.nunique(), 'level')}"
@@ -50,10 +53,10 @@ def contours(
             reporter.step("Drawing the map")
             from ...jobs.terrain_plots import plot_contours
 
-            if interval is None and chosen is None and found.nunique() > 1:
-                interval = float(found.drop_duplicates().sort_values().diff().min())
+            if step is None and chosen is None and found.nunique() > 1:
+                step = float(found.drop_duplicates().sort_values().diff().min())
             page = plot_contours(
-                model, lines, interval, base, title, relief=outputs.plot.suffix.lower() != ".html"
+                model, lines, step, start, title, relief=outputs.plot.suffix.lower() != ".html"
             )
             files.save_map(page, outputs.plot, notes, outputs.overwrite)
     notes.show()

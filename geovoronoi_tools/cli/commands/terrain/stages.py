@@ -41,8 +41,9 @@ def stages(
         from ....io.vector.writing import TABLE_SUFFIXES
         from ...console.earthwork_summary import describe_stages, row_names
         from ...jobs import files, surface_input
+        from ...jobs.levels import check_steps, steps
 
-        chosen = surface_input.parse_levels(interval, levels)
+        check_steps(interval, levels)
         target = files.optional_target(output, output_layer)
         for path, suffixes in ((output, TABLE_SUFFIXES), (plot, PICTURE_SUFFIXES)):
             if path is not None:
@@ -51,7 +52,8 @@ def stages(
 
         ponds = None if polygons is None else surface_input.read_outlines(polygons, notes)
         ground = surface_input.build(source, surface, notes, reporter)
-        table = ground.stages(interval, levels=chosen, polygons=ponds, progress=reporter.progress)
+        step, chosen = steps(ground, interval, levels, notes)
+        table = ground.stages(step, levels=chosen, polygons=ponds, progress=reporter.progress)
         names = None if ponds is None else row_names(ponds)
         describe_stages(notes, table, names, in_full=target is None)
 

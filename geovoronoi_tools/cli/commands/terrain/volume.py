@@ -21,7 +21,7 @@ def volume(
     surface: SurfaceOptions,
     design_options: Annotated[SurfaceOptions, Prefixed("design")],
     base: Annotated[
-        float | None, shared.text("LEVEL", "Measure above and below this height.")
+        str | None, shared.text("LEVEL", "Measure above and below this, such as 250 or 812ft.")
     ] = None,
     design: Annotated[
         Source | None,
@@ -31,7 +31,7 @@ def volume(
         ),
     ] = None,
     polygons: Annotated[
-        Source | None, Input("Measure inside each of these polygons.", tables=False)
+        Source | None, Input("Measure inside each polygon or closed line.", tables=False)
     ] = None,
     output: Annotated[
         Path | None, shared.output_path("The polygons with their volumes.", "--output", "-o")
@@ -44,15 +44,14 @@ def volume(
     """Measure the volume above and below a level, or cut and fill to a design."""
     notes = summary.Summary()
     with reporting() as reporter:
-        import math
-
         from ....core.errors import InputError
         from ...jobs import files, surface_input
+        from ...jobs.levels import check_height, height
 
         if (base is None) == (design is None):
             raise InputError("Give either --base with a level, or --design with another surface.")
-        if base is not None and not math.isfinite(base):
-            raise InputError(f"--base must be a height, not {base}.")
+        if base is not None:
+            check_height(base, "base")
         if design is None and design_options != SurfaceOptions():
             raise InputError("The options that start with --design- need --design.")
         if output is not None and polygons is None:
@@ -63,17 +62,17 @@ def volume(
 
         plots = None if polygons is None else surface_input.read_outlines(polygons, notes)
         ground = surface_input.build(source, surface, notes, reporter)
-        planned = None
+        planned, level = None, None if base is None else height(ground, base, "base", notes)
         result: Any  # a tuple of totals, or the rows of the polygons
         if design is not None:
             planned = _build_design(design, design_options, notes, reporter)
             result = ground.difference(planned, polygons=plots, progress=reporter.progress)
             labels = {"cut": "Cut", "fill": "Fill", "net": "Net (fill - cut)"}
-        elif base is not None:
-            result = ground.volume(base, polygons=plots, progress=reporter.progress)
+        elif level is not None:
+            result = ground.volume(level, polygons=plots, progress=reporter.progress)
             labels = {
-                "above": f"Above {base:,.10g}",
-                "below": f"Below {base:,.10g}",
+                "above": f"Above {level:,.10g}",
+                "below": f"Below {level:,.10g}",
                 "net": "Net (above - below)",
             }
         if plots is None:
@@ -94,7 +93,7 @@ def volume(
             reporter.step("Drawing the map")
             from ...jobs.terrain_plots import plot_volume
 
-            reference = planned if base is None else base
+            reference = planned if level is None else level
             page = plot_volume(ground, reference, plots, title)
             files.save_map(page, plot, notes, overwrite)
     notes.show()

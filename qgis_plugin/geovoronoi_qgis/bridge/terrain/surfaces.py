@@ -28,6 +28,7 @@ from ...library.analysis.terrain.building.survey import (
 from ...library.analysis.terrain.faces import terrain_beside, terrain_from_faces, used_faces
 from ...library.analysis.terrain.frame import SurfaceFrame, in_plane, line_scale
 from ...library.analysis.terrain.products import validation
+from ...library.analysis.terrain.products.outlines import as_boundary
 from ...library.analysis.terrain.terrain import Terrain
 from ...library.core.arrays.points import Array
 from ...library.core.errors import InputError
@@ -137,7 +138,7 @@ def _build(job: Job, name: str, prefix: str) -> BuiltSurface:
     )
     if stated.length_unit is None and (lent := frame_of(work.crs)):
         stated = replace(stated, length_unit=lent.length_unit or 1.0)
-    space, boundary = work.space, work.optional_layer(outline)
+    space, boundary = work.space, None if outline is None else as_boundary(work.layer(outline))
     frame = in_plane(stated, space.unit_in_meters, job[f"{prefix}Z_FACTOR"])
     rules = TinRules(
         job.length(f"{prefix}MAX_EDGE", work),
