@@ -190,7 +190,15 @@ def choose_sites(
 
             zones = zones_of(outcome, chosen.crs, roads=roads, **rules)
             lines = lines_to_draw(roads, chosen.crs)
-            page = map_chosen_sites(outcome, chosen, zones, roads=lines, label=label, title=title)
+            page = map_chosen_sites(
+                outcome,
+                chosen,
+                zones,
+                roads=lines,
+                label=label,
+                title=title,
+                has_limit=bool(max_distance or max_time),
+            )
             files.save_map(page, outputs.plot, notes, outputs.overwrite)
     notes.show()
 

@@ -64,6 +64,8 @@ def unit_name(unit: str | None) -> str:
     """A length unit in the plural."""
     if unit is None:
         return "coordinate units"
+    if len(unit.rpartition(" ")[2]) <= 2:  # a symbol, such as mm
+        return unit
     return unit.replace("foot", "feet") if "foot" in unit else f"{unit}s"
 
 
@@ -73,22 +75,23 @@ def length(value: float, unit: str | None) -> str:
         return f"{number(value / 1e3)} km" if value >= 1e3 else f"{number(value)} m"
     if value == 1 and unit is None:
         return "1 unit"
-    return f"{number(value)} {_short_name(unit)}"
+    return f"{number(value)} {short_name(unit)}"
 
 
 def area(value: float, unit: str | None) -> str:
     """An area with its unit; square metres become square kilometres when there are many."""
     if unit == "metre":
         return f"{number(value / 1e6)} km²" if value >= 1e6 else f"{number(value)} m²"
-    return f"{number(value)} sq {_short_name(unit)}"
+    return f"{number(value)} sq {short_name(unit)}"
 
 
 def volume(value: float, unit: str | None) -> str:
     """A volume with its unit."""
-    return f"{number(value)} m³" if unit == "metre" else f"{number(value)} cu {_short_name(unit)}"
+    return f"{number(value)} m³" if unit == "metre" else f"{number(value)} cu {short_name(unit)}"
 
 
-def _short_name(unit: str | None) -> str:
+def short_name(unit: str | None) -> str:
+    """A length unit as it follows a number."""
     if unit is None:
         return "units"
-    return "ft" if "foot" in unit else unit_name(unit)
+    return "m" if unit == "metre" else "ft" if "foot" in unit else unit_name(unit)

@@ -26,7 +26,7 @@ from ..options.shared import READING_OPTIONS
 from ..options.surface_options import SurfaceOptions
 from . import files
 
-_HEIGHT_NAMES = ("z", "height", "elevation", "elev", "altitude", "level")
+HEIGHT_NAMES = ("z", "height", "elevation", "elev", "altitude", "level")
 _PASSED_ON = (
     *("breakline_z", "max_edge", "max_edge_mode", "duplicates", "z_factor", "work_crs"),
     *("voids", "cad_layers", "surface", "fix_flats", "contour_z"),
@@ -195,7 +195,7 @@ def _read_heights(
     """The layer, and the column of its heights: None if they are in the geometry."""
 
     def may_hold_heights(name: str) -> bool:
-        return name.lower() in _HEIGHT_NAMES if z is None else name == z
+        return name.lower() in HEIGHT_NAMES if z is None else name == z
 
     def is_needed(name: str) -> bool:
         return may_hold_heights(name) or name.lower() == NUMBER_COLUMN

@@ -22,6 +22,7 @@ _CROWD = "#b5cbe3"  # dots that run together must not hide all else
 _OLD_ZONE: dict[str, Any] = {"facecolor": PALE, "edgecolor": GRAY, "linewidth": 0.4}
 _NEW_ZONE: dict[str, Any] = {"facecolor": "#fbe0d0", "edgecolor": _RED, "linewidth": 0.6}
 _DOT_SIZES = 6
+_LEAST_REACH = 0.02  # of the demand's width
 
 
 def map_chosen_sites(
@@ -32,9 +33,16 @@ def map_chosen_sites(
     roads: gpd.GeoSeries | None = None,
     label: str | None = None,
     title: str = "Chosen sites",
+    has_limit: bool = False,
 ) -> MapFrame:
-    """`zones` are those of the existing sites and then the chosen. All are in one CRS."""
+    """`zones` are those of the existing sites and then the chosen. All are in one CRS.
+
+    They are drawn only near the demand, unless they end at a limit, which is worth seeing.
+    """
     old, new, demand = map(shapely.points, (outcome.existing, outcome.sites, outcome.demand))
+    places = np.vstack([outcome.demand[outcome.weights > 0], outcome.sites])
+    if not has_limit and np.ptp(places, axis=0).any():
+        zones = zones.intersection(_surroundings(places, zones.crs))
     frame = MapFrame([zones, gpd.GeoSeries(demand, crs=zones.crs)], title)
     polygons = zones.to_numpy()
     draw_polygons(frame, polygons[: len(old)], **_OLD_ZONE)
@@ -55,6 +63,21 @@ def map_chosen_sites(
     frame.add_legend([*legend, *demand_legend])
     label_sites(frame, chosen, label)
     return frame
+
+
+def _surroundings(xy: Any, crs: Any) -> Any:
+    """The ground round some places, with small gaps closed. It stands in for a coastline."""
+    scale = np.ones(2)
+    if crs is not None and crs.is_geographic:
+        scale[0] = max(np.cos(np.radians(xy[:, 1].mean())), 0.1)
+    xy = xy * scale
+    least = _LEAST_REACH * np.ptp(xy, axis=0).max()
+    # One place in each small square gives much the same outline, however many there are.
+    points = shapely.points(xy[np.unique(np.round(2 * xy / least), axis=0, return_index=True)[1]])
+    _, gaps = shapely.STRtree(points).query_nearest(points, return_distance=True, exclusive=True)
+    reach = max(least, float(np.median(gaps)))
+    near = shapely.union_all(shapely.buffer(points, 2 * reach)).buffer(-reach)
+    return shapely.transform(near, lambda scaled: scaled / scale)
 
 
 def _draw_demand(frame: MapFrame, points: Any, outcome: Outcome) -> list[tuple[Artist, str]]:

@@ -8,6 +8,7 @@ from command_line import run
 
 from geovoronoi_tools.analysis.choosing.outcome import Outcome, Service
 from geovoronoi_tools.core import SiteChoice
+from geovoronoi_tools.io.maps.canvas.frame import MapFrame
 from layers import layer
 from layouts import UTM, uniform
 
@@ -46,6 +47,18 @@ def test_coverage_by_road_reports_what_no_site_could_reach(tmp_path):
     best = geopandas.read_file("best.gpkg")
     assert [*best.max_time, *best.max_dist] == pytest.approx([0.2, 200])
     assert "Not served" in (tmp_path / "best.html").read_text(encoding="utf-8")
+
+
+def test_zones_are_drawn_only_near_the_demand(monkeypatch):
+    islands = UTM + np.random.default_rng(0).uniform(0, 100, (200, 2)) + [[0], [1000]] * 100
+    layer(islands).to_file("islands.gpkg")
+    frames = []
+    monkeypatch.setattr(MapFrame, "save", lambda frame, *_, **__: frames.append(frame))
+    run("choose-sites islands.gpkg --count 2 -o best.gpkg --plot best.png")
+    zones = [shapes for kind, shapes, _ in frames[0].drawn if kind == "polygons"]
+    drawn = shapely.union_all(np.hstack(zones))
+    assert shapely.contains_xy(drawn, *islands.T).all()
+    assert drawn.area < 2 * 200**2
 
 
 def test_a_choice_of_no_sites_is_written_and_drawn():

@@ -49,6 +49,31 @@ def test_the_map_gives_each_net_volume():
     assert "30,000 m³" in [text.get_text() for text in frame.axes.texts]
 
 
+@pytest.mark.parametrize(("z_factor", "unit"), [(None, "m"), (0.3048, "ft")])
+def test_the_map_shows_the_ground_round_the_piles(z_factor, unit):
+    """A pile 9 high, in a corner of a site that has a hill of 500 elsewhere."""
+    xy = np.vstack([SQUARE, (50, 50), SQUARE * 3 - 100, (5000, 0), (0, 5000), (5000, 5000)])
+    z = [1, 1, 1, 1, 10, 1, 1, 1, 1, 1, 1, 500]
+    tin = gvt.Tin.from_points(xy + np.array([5e5, 0]), z, crs=32631, z_factor=z_factor)
+    axes = terrain_plots.plot_piles(tin, tin.stockpile(shapely.box(5e5, 0, 500_100, 100)), "").axes
+    assert -50 < axes.get_ylim()[0] < 0 < 100 < axes.get_ylim()[1] < 150
+    assert axes.child_axes[-1].get_xlim() == pytest.approx((1, 10), abs=0.5)
+    assert axes.child_axes[-1].get_xlabel() == f"Height ({unit}); contours every 0.5 {unit}"
+
+
+def test_a_column_that_may_be_no_length_gets_no_unit():
+    gauges = gpd.GeoDataFrame({"rain": [0, 5, 10, 5]}, geometry=shapely.points(SQUARE), crs=2263)
+    frame = terrain_plots.plot_surface(gvt.Tin.from_points(gauges, "rain"), "")
+    assert frame.axes.child_axes[-1].get_xlabel() == "Rain; contours every 0.5"
+
+
+def test_a_drawing_in_millimetres_is_summed_up_in_them():
+    drawing = ezdxf.new(units=4)
+    drawing.modelspace().add_3dface([(0, 0, 1), (4, 0, 1), (0, 3, 1)])
+    drawing.saveas("small.dxf")
+    assert "6 sq mm in plan" in run("volume small.dxf --base 0").stdout
+
+
 def test_toes_come_from_one_layer_of_a_drawing(pit):
     drawing = ezdxf.new(units=0)
     space = drawing.modelspace()
@@ -150,7 +175,7 @@ def test_fill_is_positive_and_blue_and_lies_over_the_contours():
     assert opacity > 0.5
     assert under.zorder < frame.axes.patches[0].zorder < over.zorder
     bar = frame.axes.child_axes[-1]
-    assert bar.get_xlabel().startswith("Cut (-) and fill (+)")
+    assert bar.get_xlabel() == "Cut (-) and fill (+) in m; ground contours every 0.5 m"
     red, _, blue, _ = bar.collections[-1].to_rgba(10.0)
     assert blue > red
 
