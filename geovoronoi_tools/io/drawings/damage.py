@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from codecs import BOM_UTF8
 from collections import Counter
 from pathlib import Path
 
@@ -29,7 +30,7 @@ def scan_entities(path: Path) -> Counter[str]:
     kind, section, has_ground = "", b"", False
     with path.open("rb") as file:
         for pair, (code, value) in enumerate(zip(file, file, strict=False), 1):
-            code = code.strip()
+            code = code.removeprefix(BOM_UTF8).strip()
             if code == b"0":
                 kind = value.strip().decode("latin-1").upper()
                 has_ground = section == b"ENTITIES" and (kind in GROUND_KINDS or kind == "VERTEX")

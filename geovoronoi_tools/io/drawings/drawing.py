@@ -180,7 +180,8 @@ def describe(drawing: Drawing, names: Iterable[str]) -> str:
         counts["blocks"] = len(layer.spot_blocks)
         return ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
 
-    return ", ".join(f"{n} ({contents(drawing[n]) or 'no heights'})" for n in sorted(names))
+    listed = (f"{name} ({contents(drawing[name]) or 'no heights'})" for name in sorted(names))
+    return ", ".join(listed) or "none"
 
 
 def _patterns(wanted: CadLayers) -> list[str]:

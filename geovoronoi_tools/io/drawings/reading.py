@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import math
 import struct
+from codecs import BOM_UTF8
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -116,9 +117,11 @@ def _document(path: Path) -> Any:
 
     try:
         return readfile(path)
-    except DXFStructureError:
-        with path.open("rb") as file:  # recovery would also pass over a missing end
-            file.seek(max(0, path.stat().st_size - 64))
+    except (DXFStructureError, OSError) as error:
+        with path.open("rb") as file:
+            if isinstance(error, OSError) and file.read(len(BOM_UTF8)) != BOM_UTF8:
+                raise  # ezdxf also takes a drawing with a byte-order mark for no DXF at all
+            file.seek(max(0, path.stat().st_size - 64))  # recovery would pass over a missing end
             if b"EOF" not in file.read():
                 raise
     kinds, document = scan_entities(path), recover.readfile(path)[0]

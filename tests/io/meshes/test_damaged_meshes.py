@@ -49,6 +49,12 @@ def test_a_garbled_height_is_not_guessed(tmp_path, number):
         read_drawing(path)
 
 
+def test_a_drawing_may_have_a_byte_order_mark(tmp_path):
+    path = three_points(tmp_path / "a.dxf", "", "")
+    path.write_text(path.read_text(), "utf-8-sig")
+    assert read_drawing(path)["SPOT"].heights.tolist() == [12.5, 22.5, 32.5]
+
+
 def test_a_garbled_setting_does_no_harm(tmp_path):
     path = three_points(tmp_path / "a.dxf", "0.0", "1.#QNAN")
     assert read_drawing(path)["SPOT"].heights.tolist() == [12.5, 22.5, 32.5]
