@@ -22,6 +22,7 @@ BUNDLED = (
     "io/__init__.py",
     "io/common/__init__.py",
     "io/elevation/__init__.py",
+    "io/elevation/cut_short.py",
     "io/elevation/dem.py",
     "io/elevation/side_headers.py",
     "io/elevation/tiff_keys.py",

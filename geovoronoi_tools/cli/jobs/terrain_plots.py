@@ -10,7 +10,7 @@ import pandas as pd
 import pyproj
 import shapely
 
-from ...adapter.tin import Tin
+from ...adapter.tin import Tin, height_unit_of
 from ...analysis.inputs.layers import Layer
 from ...analysis.inputs.lengths import unit_name
 from ...analysis.inputs.raster_grid import Grid, grid_over
@@ -222,12 +222,9 @@ def _in_work_crs(tin: Tin, layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 
 def _height_unit(tin: Tin) -> str:
     """As it follows a number; nothing if unknown, or if the column may be rainfall or the like."""
-    if tin.length_unit is None or str(tin.columns[0]).lower() not in HEIGHT_NAMES:
-        return ""
-    if tin.z_factor == 1:
-        return f" {summary.short_name(tin.length_unit)}"
-    meters = unit_of_words(tin.length_unit)
-    return f" {summary.short_name(unit_name(meters * tin.z_factor))}" if meters else ""
+    meters = height_unit_of(tin)
+    is_known = str(tin.columns[0]).lower() in HEIGHT_NAMES
+    return f" {summary.short_name(unit_name(meters))}" if meters and is_known else ""
 
 
 def _height_name(tin: Tin) -> str:

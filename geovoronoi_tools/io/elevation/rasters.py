@@ -22,10 +22,10 @@ from ...core.runtime.threads import thread_count
 from ..common.output import PathLike, require_suffix, staged
 from ..common.process_state import SharedSetting, ignoring, quiet_c_libraries
 from .crs_parts import datum_shift, frame_of, without_stale_codes
+from .cut_short import is_cut_short
 from .dem import Dem, dem_points, fits_geotiff, frame_tags
 from .point_cloud import PointCloud
 from .raster_kinds import GEOTIFF_SUFFIXES
-from .tiff_keys import has_cut_tags
 
 NODATA = -9999.0
 # A forked process inherits GDAL's thread pool without its threads, and would wait for ever.
@@ -123,16 +123,9 @@ def _chosen_part(path: Path, raster: Any, name: str | None) -> str | None:
     )
 
 
-def _lacks_cells(path: Path, raster: Any) -> bool:
-    """For the uncompressed formats in which GDAL always reads what is missing as zeros."""
-    if raster.driver not in ("ENVI", "netCDF") or "complex" in raster.dtypes[0]:
-        return False
-    with path.open("rb") as file:
-        start = file.read(3)
-    # Gzipped ENVI and netCDF 4 are compressed, and notice a cut themselves.
-    is_plain = start != b"\x1f\x8b\x08" if raster.driver == "ENVI" else start == b"CDF"
-    cells = raster.width * raster.height * raster.count
-    return is_plain and bool(path.stat().st_size < cells * np.dtype(raster.dtypes[0]).itemsize)
+def _cell_bytes(raster: Any) -> int:
+    sizes = (np.dtype(kind).itemsize for kind in raster.dtypes if "complex" not in kind)
+    return int(raster.width * raster.height * sum(sizes))
 
 
 @contextmanager
@@ -158,7 +151,7 @@ def _opened_raster(path: Path, name: str | None = None) -> Iterator[Any]:
                     raise InputError(
                         f"{path} has no band with a position on the map. Georeference it first."
                     )
-                if has_cut_tags(path) or _lacks_cells(path, raster):
+                if is_cut_short(path, raster.driver, _cell_bytes(raster)):
                     raise InputError(f"{path} is cut short. Get a new copy.")
                 yield raster
     except (UnicodeError, rasterio.errors.CRSError, CRSError) as error:

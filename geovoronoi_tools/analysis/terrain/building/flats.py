@@ -18,6 +18,7 @@ from ....core.networks.nearest_segment import SegmentIndex
 from ....core.networks.search import nearest_sources
 from ....core.networks.tapering import tapered
 from ....core.surfaces.field import Field
+from ....core.surfaces.storage import plan_areas
 from ....core.surfaces.surface import Surface
 from ....core.triangulations.mesh import NONE
 from ..terrain import Terrain
@@ -156,9 +157,7 @@ def points_in_flats(ground: Field, drawn: ContourMap) -> Array:
 
 
 def _areas(surface: Surface, which: Array | slice) -> float:
-    a, b, c = (surface.points[corner] for corner in surface.triangles[which].T)
-    (ux, uy), (vx, vy) = (b - a).T, (c - a).T
-    return float((ux * vy - uy * vx).sum() / 2)
+    return float(plan_areas(surface.points, surface.triangles[which]).sum())
 
 
 def warn_of_terraces(terrain: Terrain, drawn: ContourMap) -> None:

@@ -13,9 +13,9 @@ from osgeo import gdal
 
 from ...library.core.arrays.points import Array
 from ...library.core.errors import InputError
+from ...library.io.elevation.cut_short import is_cut_short
 from ...library.io.elevation.dem import Dem, dem_points
 from ...library.io.elevation.point_cloud import PointCloud
-from ...library.io.elevation.tiff_keys import has_cut_tags
 from ..tables import FeatureTable, table_of_points
 from .frames import gdal_setting
 
@@ -29,20 +29,11 @@ def _rows(band: Any, top: int, bottom: int) -> Array:
 
 
 def _is_cut_short(raster: Any) -> bool:
-    """Where GDAL would not say so: it skips lost tags, and gives 0 for these formats' cells."""
     path = (raster.GetFileList() or [""])[0]
-    if not os.path.isfile(path):
-        return False
-    driver = raster.GetDriver().ShortName
-    if driver not in ("ENVI", "netCDF") or not raster.RasterCount:
-        return has_cut_tags(path)
-    with open(path, "rb") as file:
-        start = file.read(3)
-    # Gzipped ENVI and netCDF 4 are compressed, and notice a cut themselves.
-    is_plain = start != b"\x1f\x8b\x08" if driver == "ENVI" else start == b"CDF"
-    cells = raster.RasterXSize * raster.RasterYSize * raster.RasterCount
-    bits = gdal.GetDataTypeSize(raster.GetRasterBand(1).DataType)
-    return is_plain and 8 * os.path.getsize(path) < cells * bits
+    bands = map(raster.GetRasterBand, range(1, raster.RasterCount + 1))
+    cell = sum(gdal.GetDataTypeSize(band.DataType) for band in bands) // 8
+    size = raster.RasterXSize * raster.RasterYSize * cell
+    return os.path.isfile(path) and is_cut_short(path, raster.GetDriver().ShortName, size)
 
 
 def open_raster(layer: Any) -> Any:
