@@ -13,6 +13,7 @@ from ...analysis.terrain.frame import Settled, SurfaceFrame, settle
 from ...core.errors import InputError, option
 from ...core.feedback import warn
 from ...io.elevation.crs_parts import (
+    epsg_code,
     flat_part,
     frame_of,
     places_alike,
@@ -67,7 +68,7 @@ def frame_to_store(crs: CRS | None, frame: SurfaceFrame, *, as_wkt1: bool = Fals
     whole = crs_of_heights(crs, frame)
     if whole is None:
         return frame
-    epsg = whole.to_epsg(100) or flat_part(whole).to_epsg(100) if as_wkt1 else None
+    epsg = epsg_code(whole.srs, 100) or epsg_code(flat_part(whole).srs, 100) if as_wkt1 else None
     wkt = None
     with suppress(CRSError):
         wkt = whole.to_wkt("WKT1_GDAL") if as_wkt1 else None

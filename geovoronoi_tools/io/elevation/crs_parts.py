@@ -36,6 +36,12 @@ def datum_shift(crs: CRS) -> str | None:
 
 
 @lru_cache(maxsize=32)
+def epsg_code(srs: str, min_confidence: int) -> int | None:
+    """Remembered, as PROJ takes a tenth of a second to find that a CRS has none."""
+    return CRS(srs).to_epsg(min_confidence)
+
+
+@lru_cache(maxsize=32)
 def _registered(wkt: str) -> CRS:
     """The registry's own entry for a vertical CRS, if it has one."""
     crs = CRS(wkt)
@@ -139,7 +145,8 @@ def _corrected(node: dict[str, Any]) -> dict[str, Any]:
         return _with_registered_axes(node)
     unit = unit_name(crs.axis_info[0].unit_conversion_factor)
     own = CRS.from_json_dict(plain | {"name": f"{crs.name} ({unit})"})
-    if (match := own.to_epsg(70)) and _is_described_by({"authority": "EPSG", "code": match}, own):
+    match = epsg_code(own.srs, 70)
+    if match and _is_described_by({"authority": "EPSG", "code": match}, own):
         return dict(CRS(match).to_json_dict())
     if _passes_for_utm(own):
         code = {"authority": "NONE", "code": zlib.crc32(own.to_wkt().encode()) // 2}
