@@ -1,9 +1,13 @@
 """Fixtures and settings for the whole suite."""
 
+import functools
+import gc
 import os
+import sys
 from pathlib import Path
 
 import pytest
+import typer
 from hypothesis import HealthCheck, settings
 
 from geovoronoi_tools.core import jit
@@ -24,6 +28,30 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("repeatable")
+
+# Without bytecode, each of the many processes that the tests start compiles our source again.
+sys.dont_write_bytecode = False
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+# Typer would build every command anew for each of hundreds of command lines.
+typer.main.get_group = functools.cache(typer.main.get_group)
+
+# The collector would scan the libraries and the thousands of tests again and again.
+gc.set_threshold(100_000)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_make_scheduler(config, log):
+    """With `--dist loadfile`, only one worker starts QGIS, and only one a cluster."""
+    from xdist.scheduler import LoadFileScheduling
+
+    class Scheduling(LoadFileScheduling):
+        def _split_scope(self, nodeid):
+            folder = nodeid.partition("/test_")[0]
+            is_shared = folder in ("tests/qgis", "tests/cluster")
+            return folder if is_shared else super()._split_scope(nodeid)
+
+    return Scheduling(config, log) if config.getvalue("dist") == "loadfile" else None
 
 
 @pytest.fixture(scope="session")

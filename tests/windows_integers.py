@@ -13,6 +13,8 @@ import numpy as np
 MAKERS = {"arange", "array", "asarray", "ascontiguousarray", "full", "repeat", "tile", "where"}
 TOTALS = {"sum", "cumsum", "prod", "cumprod", "dot"}
 TAKERS_OF_INT = {"astype", "zeros", "ones", "empty", "fromiter", "zeros_like", "full_like"}
+# numba reads the first. The second states its types, and a change would compile most kernels again.
+LEFT_ALONE = (".runtime.compiler", ".runtime.kernels")
 
 
 def states_64_bits(value):
@@ -49,7 +51,7 @@ def narrowed(source, path):
 
 
 def get_code(loader, name, usual=SourceFileLoader.get_code):
-    if name.startswith("geovoronoi_tools.") and not name.endswith(".compiler"):  # numba reads that
+    if name.startswith("geovoronoi_tools.") and not name.endswith(LEFT_ALONE):
         return narrowed(loader.get_source(name), loader.path)
     return usual(loader, name)
 

@@ -39,7 +39,7 @@ def geodesics(a, b):
 
 def least_geodesic(probes, sites):
     """Among the twenty nearest on a sphere, which is quicker than all and surely enough."""
-    near = np.argsort(-vectors(probes) @ vectors(sites).T, axis=1)[:, :20]
+    near = np.argpartition(-vectors(probes) @ vectors(sites).T, min(20, len(sites)) - 1)[:, :20]
     pairs = *np.repeat(probes, near.shape[1], axis=0).T, *sites[near.ravel()].T
     return GEOD.inv(*pairs)[2].reshape(near.shape).min(axis=1)
 

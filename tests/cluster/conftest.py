@@ -10,8 +10,9 @@ import shapely
 from geovoronoi_tools.cluster.running import connected
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def client():
+    """Not kept for the session: even an idle cluster keeps the processor busy."""
     with connected(workers=2) as client:
         yield client
 
