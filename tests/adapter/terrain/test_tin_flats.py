@@ -233,6 +233,14 @@ def test_max_edge_drops_no_more_for_the_straight_contours():
     assert fixed(valley(), max_edge=30).plan_area == pytest.approx(plain.plan_area)
 
 
+def test_the_vertices_that_let_triangles_pass_max_edge_stay():
+    """Between the corners alone, every diagonal would be too long."""
+    zigzag = np.column_stack([12.0 * np.arange(9), np.arange(9) % 2 / 10]) + UTM
+    drawn = lines(zigzag, np.add(zigzag, (0, 28)), level=[1, 2])
+    tin = fixed(drawn.assign(geometry=drawn.segmentize(2)), max_edge=30)
+    assert tin.plan_area == pytest.approx(96 * 28, rel=0.01)
+
+
 def test_a_chord_along_a_bent_map_edge_drags_no_ground_down():
     x = np.arange(-4, 5) * 100.0
     paths = [

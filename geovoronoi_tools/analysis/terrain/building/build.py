@@ -300,7 +300,7 @@ def build_terrain(
     drawn = contour_map(survey.segments, breaklines)
     with job_of_size(count + len(given)):
         if rules.fix_flats and drawn is not None:
-            longest = (rules.max_edge or math.inf) / 2  # so that no triangle goes for this
+            longest = (rules.max_edge or math.inf) / 10  # longer ones would cost it triangles
             given, first = straightened(given, survey.xy, space, longest)
             is_surveyed = first < len(survey.segments)
             drawn = contour_map(given[is_surveyed], given[~is_surveyed])
