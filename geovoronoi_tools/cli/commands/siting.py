@@ -197,7 +197,7 @@ def choose_sites(
                 roads=lines,
                 label=label,
                 title=title,
-                has_limit=bool(max_distance or max_time),
+                are_discs=bool(max_distance) and roads is None,
             )
             files.save_map(page, outputs.plot, notes, outputs.overwrite)
     notes.show()

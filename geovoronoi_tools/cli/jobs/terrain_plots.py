@@ -93,13 +93,13 @@ def plot_volume(
         depths = _heights_at_cells(reference, tin, relief.grid) - relief.heights
         words = f"Cut (-) and fill (+){unit and ' in'}{unit}"  # the signs of the net volume
     else:
-        depths, words = relief.heights - reference, f"Height above {reference:,.10g}{unit}"
+        depths, words = relief.heights - reference, f"Height above {reference:,.7g}{unit}"
     lines, interval = _round_contours(tin)
     frame = map_depths(
         relief,
         depths,
         title,
-        f"{words}; ground contours every {interval:,.10g}{unit}",
+        f"{words}; ground contours every {interval:,.7g}{unit}",
         cut_is_positive=not isinstance(reference, Tin),
     )
     _draw_on_relief(frame, tin, lines, interval, 0.0)
@@ -234,5 +234,5 @@ def _height_name(tin: Tin) -> str:
 
 
 def _height_caption(tin: Tin, interval: float | None) -> str:
-    every = "" if interval is None else f"; contours every {interval:,.10g}{_height_unit(tin)}"
+    every = "" if interval is None else f"; contours every {interval:,.7g}{_height_unit(tin)}"
     return _height_name(tin) + every

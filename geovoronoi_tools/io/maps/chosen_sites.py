@@ -10,6 +10,7 @@ import shapely
 from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from shapely.affinity import translate
 
 from ...analysis.choosing.outcome import Outcome
 from .canvas.colors import GRAY, PALE
@@ -33,16 +34,19 @@ def map_chosen_sites(
     roads: gpd.GeoSeries | None = None,
     label: str | None = None,
     title: str = "Chosen sites",
-    has_limit: bool = False,
+    are_discs: bool = False,
 ) -> MapFrame:
     """`zones` are those of the existing sites and then the chosen. All are in one CRS.
 
-    They are drawn only near the demand, unless they end at a limit, which is worth seeing.
+    They are drawn only near the demand, unless they end at a radius, which is worth seeing.
     """
     old, new, demand = map(shapely.points, (outcome.existing, outcome.sites, outcome.demand))
     places = np.vstack([outcome.demand[outcome.weights > 0], outcome.sites])
-    if not has_limit and np.ptp(places, axis=0).any():
-        zones = zones.intersection(_surroundings(places, zones.crs))
+    if not are_discs and np.ptp(places, axis=0).any():
+        together = outcome.space.alongside(places, places[:1])  # on one side of 180 degrees
+        near = _surroundings(together, zones.crs)
+        turns = np.unique(np.round(places - together)[:, 0])
+        zones = zones.intersection(shapely.union_all([translate(near, dx) for dx in turns]))
     frame = MapFrame([zones, gpd.GeoSeries(demand, crs=zones.crs)], title)
     polygons = zones.to_numpy()
     draw_polygons(frame, polygons[: len(old)], **_OLD_ZONE)

@@ -13,6 +13,7 @@ from layers import layer
 from layouts import UTM, uniform
 
 HOMES = UTM + np.array([(0, 0), (100, 0), (200, 0), (900, 0), (1000, 0)])
+BY_ROAD = "--roads ferry.gpkg --objective coverage --max-distance 500m"
 
 
 @pytest.fixture(autouse=True)
@@ -49,16 +50,26 @@ def test_coverage_by_road_reports_what_no_site_could_reach(tmp_path):
     assert "Not served" in (tmp_path / "best.html").read_text(encoding="utf-8")
 
 
-def test_zones_are_drawn_only_near_the_demand(monkeypatch):
-    islands = UTM + np.random.default_rng(0).uniform(0, 100, (200, 2)) + [[0], [1000]] * 100
-    layer(islands).to_file("islands.gpkg")
+@pytest.mark.parametrize(
+    ("corners", "width", "crs", "more"),
+    [
+        ([UTM, np.add(UTM, 1000)], 100, 32634, ""),
+        ([UTM, np.add(UTM, 1000)], 100, 32634, BY_ROAD),
+        ([(179.5, 0), (-179.5, 1)], 0.1, 4326, ""),
+    ],
+    ids=["straight", "by road, with a limit", "across 180 degrees"],
+)
+def test_zones_are_drawn_only_near_the_demand(monkeypatch, corners, width, crs, more):
+    islands = np.random.default_rng(0).uniform(0, width, (200, 2)) + np.tile(corners, (100, 1))
+    layer(islands, crs).to_file("islands.gpkg")
+    layer([shapely.LineString(np.add(corners, width / 2))], crs).to_file("ferry.gpkg")
     frames = []
     monkeypatch.setattr(MapFrame, "save", lambda frame, *_, **__: frames.append(frame))
-    run("choose-sites islands.gpkg --count 2 -o best.gpkg --plot best.png")
+    run(f"choose-sites islands.gpkg --count 2 -o best.gpkg --plot best.png {more}")
     zones = [shapes for kind, shapes, _ in frames[0].drawn if kind == "polygons"]
     drawn = shapely.union_all(np.hstack(zones))
     assert shapely.contains_xy(drawn, *islands.T).all()
-    assert drawn.area < 2 * 200**2
+    assert drawn.area < 2 * (2 * width) ** 2
 
 
 def test_a_choice_of_no_sites_is_written_and_drawn():

@@ -26,6 +26,12 @@ def test_heights_may_have_a_unit_and_the_summary_says_what_it_came_to():
     assert "Below 2: 2,000" in run(f"volume {RAMP} --base 200cm").stdout
 
 
+def test_a_map_rounds_the_heights_that_a_unit_came_to():
+    run("contours ramp.csv --crs EPSG:2263 --interval 1m -o c.gpkg --plot c.svg")
+    drawn = Path("c.svg").read_text(encoding="utf-8")
+    assert "every 3.280833 ft" in drawn
+
+
 @pytest.mark.parametrize("words", ["--interval 5fot", "--interval -5ft", "--base high"])
 def test_a_bad_height_is_refused_before_any_reading(words):
     said = run(f"contours absent.csv {words} -o c.gpkg", status=2).stderr

@@ -80,7 +80,7 @@ def _label(
             frame.axes.text(
                 x,
                 y,
-                f"{levels[row]:.10g}",
+                f"{levels[row]:.7g}",
                 rotation=(math.degrees(math.atan2(dy, dx)) + 90) % 180 - 90,
                 ha="center",
                 va="center",
