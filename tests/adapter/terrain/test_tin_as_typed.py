@@ -64,6 +64,12 @@ def test_a_ring_in_a_ring_is_a_hole_and_one_in_that_an_island():
     assert tin.plan_area == pytest.approx(6400 - 1600 + 100)
 
 
+def test_a_closed_line_that_a_polygon_swallows_is_pointed_out():
+    with pytest.warns(gvt.DataWarning, match="inside its polygons, 1 in all"):
+        tin = bounded(shapely.box(10, 10, 90, 90), ring(20, 20, 60, 60), ring(0, 0, 5, 5))
+    assert tin.plan_area == pytest.approx(6400 + 25)
+
+
 def test_an_open_boundary_is_refused_with_its_loose_end():
     with pytest.raises(gvt.InputError, match=r"open lines in 1 row \(1\).*\(7, 8\)"):
         bounded(ring(10, 10, 90, 90), shapely.LineString([(7, 8), (50, 0), (50, 50)]))

@@ -96,6 +96,12 @@ def as_boundary(layer: Layer) -> Layer:
         land = combine(land, shapely.union_all(areas[depths == depth]))
     if holes := int((depths % 2).sum()):
         warn(f"The {layer.name} has closed lines inside others, taken for holes: {holes:,} in all.")
+    polygons = shapely.STRtree(repair(shapes[dimensions == 2]))
+    if idle := len(np.unique(polygons.query(areas, "covered_by")[0])):
+        warn(
+            f"The {layer.name} has closed lines inside its polygons, {idle:,} in all. They cut no "
+            "holes: for that, give all as lines or all as polygons."
+        )
     shapes[dimensions == 1] = None
     shapes[owners[:1]] = land
     return replace(layer, shapes=shapes)
