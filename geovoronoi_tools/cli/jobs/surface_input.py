@@ -66,7 +66,7 @@ def build(
         if check is not None:
             check(points)
     else:
-        keywords.update(crs=source.crs, classes=_class_numbers(source, options.classes))
+        keywords.update(crs=source.crs, classes=class_numbers(source, options.classes))
         if source.layer not in (None, "entities"):  # GDAL's name for the whole of a drawing
             keywords.setdefault("cad_layers" if kind == "a drawing" else "surface", source.layer)
     if options.breaklines is not None:
@@ -171,18 +171,16 @@ def write_result(
         )
 
 
-def parse_numbers(text: str, kind: Callable[[str], Any], flag: str, example: str) -> list[Any]:
-    """The values of an option that takes several, with commas between them."""
-    try:
-        return [kind(word) for word in text.split(",")]
-    except ValueError:
-        raise InputError(f"{flag} cannot be {text!r}. Write it like {example}.") from None
-
-
-def _class_numbers(source: Source, text: str | None) -> Any:
+def class_numbers(source: Source, text: str | None) -> Any:
+    """The LiDAR classes of --classes."""
     if text is None or text == "all":
         return text
-    return parse_numbers(text, int, source.option("classes"), "2,9 or all")
+    try:
+        return [int(word) for word in text.split(",")]
+    except ValueError:
+        raise InputError(
+            f"{source.option('classes')} cannot be {text!r}. Write it like 2,9 or all."
+        ) from None
 
 
 def _note_file(notes: summary.Summary, source: Source, tin: Tin) -> None:

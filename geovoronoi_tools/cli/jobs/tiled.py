@@ -104,9 +104,7 @@ def tin(
         from . import surface_input
 
         _refuse_others(given, source, "z classes boundary max_edge cell_size z_factor")
-        classes: Any = surface.classes
-        if classes not in (None, "all"):
-            classes = surface_input.parse_numbers(classes, int, "--classes", "2,9 or all")
+        classes = surface_input.class_numbers(source, surface.classes)
         boundary = (
             surface_input.read_boundary(surface.boundary, notes) if surface.boundary else None
         )
